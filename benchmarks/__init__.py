@@ -1,0 +1,1 @@
+"""Timings beside IBEX. Run them from the top of the checkout: python -m benchmarks."""

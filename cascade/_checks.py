@@ -1,0 +1,104 @@
+"""Checks on what users pass in. Each returns a plain value or raises a ModelError."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import sympy
+from numpy.typing import NDArray
+
+from .errors import ModelError
+
+
+def real(value: Any, what: str, *, infinite: bool = False) -> float:
+    if isinstance(value, np.ndarray) and value.shape == ():
+        value = value.item()
+    is_number = isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+    if isinstance(value, sympy.Expr):
+        is_number = value is sympy.nan or bool(value.is_number and value.is_extended_real)
+    if not is_number:
+        raise ModelError(f"{what} must be a real number, not {value!r}.")
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf if value > 0 else -math.inf
+    if math.isnan(number):
+        raise ModelError(f"{what} is NaN. Give a real number.")
+    if math.isinf(number) and not infinite:
+        raise ModelError(f"{what} is infinite. Give a finite number.")
+    return number
+
+
+def positive(value: Any, what: str) -> float:
+    number = real(value, what)
+    if number <= 0:
+        raise ModelError(f"{what} must be above zero, not {number:g}.")
+    return number
+
+
+def whole(value: Any, what: str, least: int) -> int:
+    number = real(value, what)
+    if not number.is_integer() or number < least:
+        raise ModelError(f"{what} must be a whole number of at least {least}, not {value}.")
+    return int(number)
+
+
+def bound(value: Any, what: str, outward: float) -> float:
+    """A bound as a double. One that is no double, such as pi, moves towards `outward`."""
+    if value is None:
+        return outward
+    number = real(value, what, infinite=True)
+    if isinstance(value, float | np.floating | np.ndarray) or math.isinf(number):
+        return number
+    exact = sympy.Rational(number) if isinstance(value, sympy.Expr) else number
+    is_inward = exact < value if outward > 0 else exact > value
+    return math.nextafter(number, outward) if is_inward else number
+
+
+def array(values: Any, what: str, shape: Sequence[int | None]) -> NDArray[np.float64]:
+    """Finite numbers in the given shape, where None stands for any length."""
+    wanted = "a list of numbers" if len(shape) == 1 else "a matrix of numbers, a list a row"
+    try:
+        entries = np.array(values, dtype=object)
+    except ValueError:
+        entries = np.array(None)
+    if entries.ndim != len(shape):
+        raise ModelError(f"{what} has the wrong shape. It must be {wanted}.")
+    expected = tuple(has if n is None else n for n, has in zip(shape, entries.shape, strict=True))
+    if entries.shape != expected:
+        raise ModelError(
+            f"{what} has shape {entries.shape} but needs {expected}: one entry a component."
+        )
+    checked = [real(entry, f"{what}{list(at)}") for at, entry in np.ndenumerate(entries)]
+    return np.array(checked, dtype=float).reshape(expected)
+
+
+def choice(value: Any, what: str, options: Iterable[str]) -> str:
+    options = list(options)
+    if not isinstance(value, str) or value not in options:
+        raise ModelError(f"{what} must be one of {listing(options)}, not {value!r}.")
+    return value
+
+
+def label(value: Any, what: str) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise ModelError(f"The name of {what} must be a non-empty string, not {value!r}.")
+    return str(value)
+
+
+def listing(names: Iterable[str], most: int = 8) -> str:
+    quoted = [repr(name) for name in names]
+    more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + more
+
+
+def unknown(name: str, what: str, known: Iterable[str]) -> str:
+    """The message for a name that is not among `known`."""
+    known = list(known)
+    close = difflib.get_close_matches(name, known[:5000], n=1)
+    hint = f"Did you mean {close[0]!r}?" if close else f"Known: {listing(known) or 'none'}."
+    return f"There is no {what} {name!r}. {hint}"

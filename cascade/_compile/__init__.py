@@ -1,0 +1,1 @@
+"""From SymPy equations to a DAG, and from the DAG to a tape."""

@@ -1,0 +1,128 @@
+"""The DAG of a model: one node for each distinct subexpression, across all equations."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import networkx as nx
+
+from .._kernels import operations as ops
+from ..errors import ModelError
+from .constants import Constants
+
+MOST_NODES = 2_000_000
+NO_NODE = -1
+
+
+class Term(NamedTuple):
+    """constant * node, or the bare constant where the node is NO_NODE."""
+
+    constant: int
+    node: int
+
+
+class Node(NamedTuple):
+    op: int
+    operands: tuple[int, ...] = ()
+    coefficients: tuple[int, ...] = ()  # constants, for a LINEAR node
+    constant: int = 0  # its offset, or an exponent
+
+
+class Dag:
+    """Builds nodes from terms. Asking twice for the same operation gives the same node."""
+
+    def __init__(self) -> None:
+        self.constants = Constants()
+        self.nodes: list[Node] = []
+        self._shared: dict[Node, int] = {}
+
+    def private(self, node: Node) -> int:
+        """A node that nothing else will share."""
+        if len(self.nodes) >= MOST_NODES:
+            raise ModelError(
+                f"The model has more than {MOST_NODES:,} operations. Solve it in parts."
+            )
+        self.nodes.append(node)
+        return len(self.nodes) - 1
+
+    def _term(self, node: Node) -> Term:
+        if node not in self._shared:
+            self._shared[node] = self.private(node)
+        return Term(self.constants.one, self._shared[node])
+
+    def variable(self) -> Term:
+        return Term(self.constants.one, self.private(Node(ops.VARIABLE)))
+
+    def _linear(self, terms: Iterable[Term]) -> Node:
+        by_node: dict[int, int] = {}
+        for constant, node in terms:
+            by_node[node] = self.constants.apply(ops.LINEAR, by_node.get(node, 0), constant)
+        offset = by_node.pop(NO_NODE, self.constants.zero)
+        operands = tuple(sorted(by_node))
+        return Node(ops.LINEAR, operands, tuple(by_node[node] for node in operands), offset)
+
+    def node_of(self, term: Term) -> int:
+        if term.constant == self.constants.one and term.node != NO_NODE:
+            return term.node
+        return self._term(self._linear([term])).node
+
+    def constraint(self, term: Term) -> int:
+        """A private LINEAR node with the value of the term."""
+        if term.constant == self.constants.one and term.node != NO_NODE:
+            node = self.nodes[term.node]
+            if node.op == ops.LINEAR and self._shared.get(node) == term.node:
+                return self.private(node)
+        return self.private(self._linear([term]))
+
+    def sum(self, terms: Iterable[Term]) -> Term:
+        node = self._linear(terms)
+        return self._term(node) if node.operands else Term(node.constant, NO_NODE)
+
+    def product(self, factors: Sequence[Term]) -> Term:
+        constant = self.constants.one
+        for factor in factors:
+            constant = self.constants.apply(ops.PRODUCT, constant, factor.constant)
+        nodes = [factor.node for factor in factors if factor.node != NO_NODE]
+        nodes.sort(key=lambda node: (self.nodes[node].op == ops.RECIPROCAL, node))
+        return Term(constant, self._multiply(nodes) if nodes else NO_NODE)
+
+    def _multiply(self, nodes: Sequence[int]) -> int:
+        if len(nodes) == 1:
+            return nodes[0]
+        half = (len(nodes) + 1) // 2
+        left, right = sorted((self._multiply(nodes[:half]), self._multiply(nodes[half:])))
+        square = Node(ops.SQUARE, (left,))
+        return self._term(square if left == right else Node(ops.PRODUCT, (left, right))).node
+
+    def function(self, op: int, argument: Term, constant: int = 0) -> Term:
+        if argument.node == NO_NODE:
+            return Term(self.constants.apply(op, argument.constant, constant), NO_NODE)
+        return self._term(Node(op, (self.node_of(argument),), (), constant))
+
+    def power(self, base: Term, exponent: Term) -> Term:
+        if exponent.node != NO_NODE:
+            return self.function(ops.EXP, self.product([exponent, self.function(ops.LOG, base)]))
+        value = self.constants.literal(exponent.constant)
+        if value is None or base.node == NO_NODE:
+            return self.function(ops.POWER, base, exponent.constant)
+        if value < 0:
+            opposite = Term(self.constants.number(-value), NO_NODE)
+            return self.function(ops.RECIPROCAL, self.power(base, opposite))
+        if value == 1:
+            return base
+        if value in (2, Fraction(1, 2)):
+            return self.function(ops.SQUARE if value == 2 else ops.SQRT, base)
+        return self.function(ops.POWER, base, exponent.constant)
+
+    def graph(self, roots: Iterable[int]) -> "nx.DiGraph[int]":
+        """The nodes that the roots use, with an edge from each operand to its user."""
+        live = set(roots)
+        edges = []
+        for user in range(len(self.nodes) - 1, -1, -1):
+            if user in live:
+                live.update(self.nodes[user].operands)
+                edges += [(operand, user) for operand in self.nodes[user].operands]
+        graph: nx.DiGraph[int] = nx.DiGraph()
+        graph.add_nodes_from(sorted(live))
+        graph.add_edges_from(edges)
+        return graph

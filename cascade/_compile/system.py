@@ -1,0 +1,132 @@
+"""A model as the solvers see it: a tape with its constants filled in, and a domain."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._checks import listing
+from .._kernels import operations as ops
+from .._kernels.interval import Floats, Indices, Interval
+from .._kernels.tape import Tape
+from ..errors import ModelError
+from .definition import Constraint, Definition, Kind
+from .layout import Layout
+from .structure import check_square
+from .translate import Translator
+
+# Mole fractions typed as decimals sum to 1 only roughly, so an equation that follows from the
+# others on paper can miss their solution by a rounding error. Its terms get this much play.
+REDUNDANT_PLAY = 2.0**-40
+
+
+class Pattern(NamedTuple):
+    """Where the Jacobian of the square system has nonzeros, in compressed rows."""
+
+    pointer: Indices
+    row: Indices
+    column: Indices
+    entry: Indices  # on the tape
+
+
+class Structure:
+    """The part of a compiled model that parameters do not change."""
+
+    def __init__(
+        self, translator: Translator, bounds: Mapping[str, Interval], constraints: Sequence[Constraint]
+    ) -> None:
+        dag = translator.dag
+        self.constants = dag.constants
+        self.names = [name for name, (lower, upper) in bounds.items() if lower < upper]
+        self.fixed = [name for name, (lower, upper) in bounds.items() if lower == upper]
+        node_of = {symbol.name: term.node for symbol, term in translator.symbols.items()}
+        roots = [(c, dag.constraint(translator.term(c.expression))) for c in constraints]
+        # An equation without variables is true or false, and determines nothing.
+        for i, (constraint, root) in enumerate(roots):
+            if constraint.kind is Kind.EQUATION and not dag.nodes[root].operands:
+                roots[i] = constraint._replace(kind=Kind.REDUNDANT), root
+        roots.sort(key=lambda pair: pair[0].kind)
+        self.constraints = [constraint for constraint, _ in roots]
+        self.kinds = np.array([constraint.kind for constraint in self.constraints], np.int64)
+        self.layout = Layout(
+            dag,
+            [node_of[name] for name in self.names],
+            [root for _, root in roots],
+            int(np.sum(self.kinds <= Kind.REDUNDANT)),
+        )
+        square = self.layout.tape.rows[self.kinds == Kind.EQUATION]
+        self.pattern = _pattern(self.layout.tape, square)
+        equations = [constraint.name for constraint in self.constraints[: len(square)]]
+        check_square(self.pattern.pointer, self.pattern.column, equations, self.names, self.fixed)
+
+
+def _pattern(tape: Tape, rows: Indices) -> Pattern:
+    variables_before = np.cumsum(np.append(0, tape.symbol < tape.variables))
+    counts = variables_before[tape.start[rows + 1]] - variables_before[tape.start[rows]]
+    pointer = np.cumsum(np.append(0, counts))
+    entry = np.repeat(tape.start[rows] - pointer[:-1], counts) + np.arange(pointer[-1])
+    return Pattern(pointer, np.repeat(np.arange(len(rows)), counts), tape.symbol[entry], entry)
+
+
+class System:
+    def __init__(self, structure: Structure, definition: Definition) -> None:
+        self.structure, self.definition = structure, definition
+        self.names, self.size = structure.names, len(structure.names)
+        self.kinds, self.pattern = structure.kinds, structure.pattern
+        self.domain = np.array([definition.bounds[name] for name in self.names]).reshape(-1, 2)
+        fixed = {name: definition.bounds[name][0] for name in structure.fixed}
+        constants = structure.constants.evaluate({**definition.parameters, **fixed})
+        self.tape = structure.layout.bind(constants)
+        self._check_constants()
+        self._loosen_redundant()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Workers get the arrays, and nothing of SymPy."""
+        return self.__dict__ | {"structure": None, "definition": None}
+
+    def box(self, variables: Floats) -> Floats:
+        """The box of all nodes for these intervals of the variables, with the constraints set."""
+        tape = self.tape
+        box = np.empty((len(tape.op), 2))
+        box[: self.size], box[self.size :] = variables, (-np.inf, np.inf)
+        box[tape.rows, 0] = box[tape.rows[: tape.equations], 1] = 0.0
+        return box
+
+    def named(self, variables: Floats) -> dict[str, Interval]:
+        """Intervals of the variables by name, fixed ones included."""
+        free = zip(self.names, variables.tolist(), strict=True)
+        return {**self.definition.bounds, **{name: (low, high) for name, (low, high) in free}}
+
+    def _loosen_redundant(self) -> None:
+        tape = self.tape
+        for node in tape.rows[self.kinds == Kind.REDUNDANT]:
+            terms = tape.coefficient[tape.first[node] : tape.first[node + 1]]
+            if len(terms):
+                for intervals in (terms, tape.constant[node]):
+                    intervals += np.abs(intervals) * (-REDUNDANT_PLAY, REDUNDANT_PLAY)
+
+    def _check_constants(self) -> None:
+        tape = self.tape
+        faulty = ~np.isfinite(tape.constant).all(axis=1)
+        user = np.repeat(np.arange(len(tape.op)), np.diff(tape.first))
+        faulty[user[~np.isfinite(tape.coefficient).all(axis=1)]] = True
+        self._refuse(
+            faulty,
+            "A constant in {} is undefined, complex or too large at the present values of the "
+            "parameters. Look for a division by zero, or a root or logarithm of a negative number.",
+        )
+        low, high = tape.constant.T
+        self._refuse(
+            (tape.op == ops.POWER) & (low < high) & (np.ceil(low) <= high),
+            "An exponent in {} is too close to a whole number to tell whether it is one, which "
+            "decides whether negative bases count. Give the exponent as a number.",
+        )
+
+    def _refuse(self, faulty: Indices, message: str) -> None:
+        if not faulty.any():
+            return
+        tape = self.tape
+        for node in range(tape.variables, len(tape.op)):
+            faulty[node] |= faulty[tape.operand[tape.first[node] : tape.first[node + 1]]].any()
+        names = [self.structure.constraints[row].name for row in np.flatnonzero(faulty[tape.rows])]
+        raise ModelError(message.format(listing(names)))

@@ -1,0 +1,151 @@
+"""Reads SymPy expressions into a DAG, without recursion and once for each subexpression."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import sympy
+
+from .._checks import unknown
+from .._kernels import operations as ops
+from ..errors import ModelError
+from .call import Call
+from .dag import NO_NODE, Dag, Term
+
+DEEPEST_NESTING = 1000
+_SUPPORTED = "+ - * /, powers, sqrt, exp, log, sin, cos, tan, tanh and Abs"
+
+
+@dataclass
+class _Scope:
+    """The arguments of a formula being read, and what has been read with them."""
+
+    arguments: dict[sympy.Symbol, Term] = field(default_factory=dict)
+    # By id, as comparing deep expressions is slow. Holding the expression keeps its id taken.
+    read: dict[int, tuple[Term, int, sympy.Basic]] = field(default_factory=dict)
+
+
+class Translator:
+    def __init__(self) -> None:
+        self.dag = Dag()
+        self.symbols: dict[sympy.Symbol, Term] = {}
+        self._top = _Scope()
+        self._calls: dict[tuple[sympy.Basic, tuple[Term, ...]], _Scope] = {}
+
+    def add_variable(self, symbol: sympy.Symbol) -> None:
+        self.symbols[symbol] = self.dag.variable()
+
+    def add_parameter(self, symbol: sympy.Symbol) -> None:
+        self.symbols[symbol] = Term(self.dag.constants.parameter(symbol.name), NO_NODE)
+
+    def term(self, expression: sympy.Basic, scope: _Scope | None = None) -> Term:
+        """The term for an expression. Raises a ModelError that says what is wrong in it."""
+        scope = scope or self._top
+        read = scope.read
+        waiting = [expression]
+        while waiting:
+            current = waiting[-1]
+            if id(current) in read:
+                waiting.pop()
+                continue
+            parts = _parts(current)
+            unread = [part for part in parts if id(part) not in read]
+            if unread:
+                waiting += unread
+                continue
+            depth = 1 + max((read[id(part)][1] for part in parts), default=0)
+            if depth > DEEPEST_NESTING:
+                raise ModelError(
+                    f"it is nested more than {DEEPEST_NESTING} levels deep. "
+                    "Give inner parts variables and equations of their own."
+                )
+            operands = [read[id(part)][0] for part in parts]
+            term = self._operation(current, operands) if parts else self._atom(current, scope)
+            read[id(current)] = term, depth, current
+        return read[id(expression)][0]
+
+    def _operation(self, expression: sympy.Basic, operands: Sequence[Term]) -> Term:
+        dag = self.dag
+        if expression.is_Add:
+            return dag.sum(operands)
+        if expression.is_Mul:
+            return dag.product(operands)
+        if expression.is_Pow:
+            return self._power(*operands)
+        if isinstance(expression, Call):
+            formula = expression.args[0]
+            scope = _Scope(dict(zip(formula.signature, operands, strict=True)))
+            scope = self._calls.setdefault((formula.signature, tuple(operands)), scope)
+            return self.term(formula.expr, scope)
+        if isinstance(expression, sympy.re):  # SymPy writes Abs(exp(x)) as exp(re(x))
+            return operands[0]
+        if isinstance(expression, sympy.cot):  # and tan(x + pi/2) as -cot(x)
+            cosecant = dag.function(ops.RECIPROCAL, dag.function(ops.SIN, operands[0]))
+            return dag.product([dag.function(ops.COS, operands[0]), cosecant])
+        return dag.function(ops.FUNCTIONS[type(expression)], operands[0])
+
+    def _power(self, base: Term, exponent: Term) -> Term:
+        number = self.dag.constants.literal(base.constant) if base.node == NO_NODE else None
+        if number is not None and number <= 0 and exponent.node != NO_NODE:
+            raise ModelError(f"it raises {float(number):g} to a variable power. Use a base above 0.")
+        return self.dag.power(base, exponent)
+
+    def _atom(self, atom: sympy.Basic, scope: _Scope) -> Term:
+        constants = self.dag.constants
+        if atom.is_Symbol:
+            term = scope.arguments.get(atom) or self.symbols.get(atom)
+            if term is None:
+                raise ModelError(self._unknown_symbol(atom))
+            return term
+        if atom.is_Rational or atom.is_Float:
+            return Term(constants.number(_fraction(atom)), NO_NODE)
+        if atom is sympy.pi:
+            return Term(constants.pi(), NO_NODE)
+        if atom is sympy.E:
+            return Term(constants.apply(ops.EXP, constants.one), NO_NODE)
+        if atom is sympy.I:
+            raise ModelError(
+                "it holds a complex constant, perhaps the root or logarithm of a negative "
+                "number. Use real numbers only."
+            )
+        if atom in (sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
+            kind = "NaN" if atom is sympy.nan else "an infinity"
+            raise ModelError(f"it holds {kind}. Look for missing data or a division by zero.")
+        raise _unsupported(atom)
+
+    def _unknown_symbol(self, symbol: sympy.Symbol) -> str:
+        names = [known.name for known in self.symbols]
+        if symbol.name in names:
+            return (
+                f"its unknown symbol {symbol.name!r} only has the name of the model's own. "
+                "Use the symbol that Model.variable or Model.parameter returned."
+            )
+        return (
+            f"it has an unknown symbol. {unknown(symbol.name, 'variable or parameter', names)} "
+            "Declare it with Model.variable or Model.parameter."
+        )
+
+
+def _fraction(number: sympy.Number) -> Fraction:
+    if number.is_Rational:
+        return Fraction(number.p, number.q)
+    sign, mantissa, exponent, _ = number._mpf_
+    if abs(exponent) > 5000:
+        raise ModelError(f"its constant {number:.3e} is beyond the range of doubles. Rescale it.")
+    return (-1 if sign else 1) * int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def _parts(expression: sympy.Basic) -> Sequence[sympy.Basic]:
+    parts: Sequence[sympy.Basic] = expression.args
+    if not parts or expression.is_Add or expression.is_Mul or expression.is_Pow:
+        return parts
+    if isinstance(expression, Call):
+        return parts[1:]
+    if len(parts) == 1 and type(expression) in (*ops.FUNCTIONS, sympy.re, sympy.cot):
+        return parts
+    raise _unsupported(expression)
+
+
+def _unsupported(expression: sympy.Basic) -> ModelError:
+    name = type(expression).__name__
+    return ModelError(f"it uses the unsupported function {name}. Write it with {_SUPPORTED}.")

@@ -1,0 +1,1 @@
+"""Numba kernels: the arithmetic and the contractors that run on a tape."""

@@ -1,0 +1,94 @@
+"""How kernels are compiled, cached and announced."""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Callees inherit fastmath and the error model, so every kernel states both. Kernels
+# allocate nothing, which lets them run without Numba's reference counting.
+_OPTIONS = {"fastmath": False, "error_model": "numpy", "_nrt": False}
+
+
+def _cache_folder() -> str | None:
+    """A writable folder named after all kernel sources, since Numba misses edits to a callee."""
+    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(source.read_bytes())
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    for parent in (numba.config.CACHE_DIR, user_cache, Path(__file__).parent / "__pycache__"):
+        if not parent:
+            continue
+        folder = Path(parent, "cascade", digest.hexdigest()[:16])
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return str(folder)
+    return None
+
+
+_CACHE_FOLDER = _cache_folder()
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep it on disk where that is possible."""
+    users_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = _CACHE_FOLDER
+    try:
+        cache = _CACHE_FOLDER is not None
+        compiler = numba.njit(cache=cache, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
+        return cast(Function, compiler(function))
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that kernels call. Called from Python, it runs uncompiled."""
+    return cast(Function, register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """Like `inner`, for a function called once a node with a whole tape, too big to pass."""
+    options = _OPTIONS | {"forceinline": True}
+    return cast(Function, register_jitable(no_cfunc_wrapper=True, **options)(function))
+
+
+def approximate(function: Function) -> Function:
+    """Like `inner`, with sums free to be reordered. Only for code that proposes, never proves."""
+    options = _OPTIONS | {"fastmath": {"reassoc", "contract", "nsz"}}
+    return cast(Function, register_jitable(no_cfunc_wrapper=True, **options)(function))
+
+
+class _CompileNotice(event.Listener):
+    """Says once that kernels are being compiled. A load from the cache raises no event."""
+
+    announced = False
+
+    def on_start(self, started: event.Event) -> None:
+        module = started.data["dispatcher"].py_func.__module__ or ""
+        if self.announced or not module.startswith(__package__):
+            return
+        self.announced = True
+        later = (
+            "Later runs start at once."
+            if _CACHE_FOLDER
+            else "Set NUMBA_CACHE_DIR to a writable folder to keep them."
+        )
+        print(f"Cascade is compiling its kernels (up to a minute). {later}", file=sys.stderr)
+
+    def on_end(self, ended: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

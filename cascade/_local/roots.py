@@ -1,0 +1,71 @@
+"""Whether a root of the square system is a solution of the model."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from .._compile.definition import Kind
+from .._compile.system import System
+from .._kernels.contract import Step, contract, new_workspace
+from .._kernels.interval import Floats
+from ..solution import Solution
+from .function import Function, middle, overlap
+
+_PROPAGATION = np.array([Step.FORWARD, Step.BACKWARD, Step.FORWARD])
+
+
+class Standing(Enum):
+    INSIDE = "inside"
+    ON_BOUNDARY = "on the boundary"
+    OUTSIDE = "outside a bound or an inequality"
+    CONTRADICTED = "refuted by a redundant equation"
+
+
+@dataclass
+class Root:
+    """A root of the square system, or a point that is taken for one if it is not `proved`."""
+
+    box: Floats
+    standing: Standing
+    proved: bool = True
+
+    @property
+    def is_solution(self) -> bool:
+        return self.standing in (Standing.INSIDE, Standing.ON_BOUNDARY)
+
+    def solution(self, system: System) -> Solution:
+        lower, upper = self.box.T
+        values = np.where((lower <= 0.0) & (upper >= 0.0), 0.0, middle(self.box))
+        values = np.clip(values, *system.domain.T)
+        bounds = system.named(self.box)
+        named = {name: low for name, (low, _) in bounds.items()}
+        named.update(zip(system.names, values.tolist(), strict=True))
+        return Solution(named, bounds, self.proved, self.standing is Standing.ON_BOUNDARY)
+
+
+class Judge:
+    def __init__(self, function: Function) -> None:
+        self._function, self._system = function, function.system
+        self._work = new_workspace(self._system.tape)
+
+    def standing(self, box: Floats) -> Standing:
+        """Where a narrow box around a root stands against everything else the model states."""
+        system, tape, kinds = self._system, self._system.tape, self._system.kinds
+        if not overlap(box, system.domain) or not self._function.at(box):
+            return Standing.OUTSIDE
+        low, high = self._function.nodes[tape.rows].T
+        is_inequality = kinds > Kind.REDUNDANT
+        if (high[is_inequality] < 0.0).any():
+            return Standing.OUTSIDE
+        if ((kinds == Kind.REDUNDANT) & ((low > 0.0) | (high < 0.0))).any():
+            return Standing.CONTRADICTED
+        nodes = system.box(np.clip(box, system.domain[:, :1], system.domain[:, 1:]))
+        if not contract(tape, nodes, self._work, _PROPAGATION, 3, 0.9):
+            return Standing.OUTSIDE
+        if (nodes[tape.rows[kinds == Kind.ABOVE_ZERO], 1] <= 0.0).any():
+            return Standing.OUTSIDE
+        has_variables = np.diff(tape.first)[tape.rows] > 0
+        touches = (box[:, 0] <= system.domain[:, 0]) | (box[:, 1] >= system.domain[:, 1])
+        on_edge = touches.any() or (is_inequality & has_variables & (low <= 0.0)).any()
+        return Standing.ON_BOUNDARY if on_edge else Standing.INSIDE

@@ -1,0 +1,83 @@
+"""LP pruning. HiGHS only proposes: each dual vector and ray goes through `check_duals`."""
+
+import contextlib
+
+import highspy
+import numpy as np
+
+from .._kernels.contract import Workspace
+from .._kernels.interval import Floats, Indices
+from .._kernels.program import check_duals, new_program, write_program
+from .._kernels.tape import Tape
+
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_scale_strategy": 0,  # rows and columns already have unit size
+    "simplex_iteration_limit": 1000,  # so that a large model still answers to a time limit
+}
+_ROWWISE, _MINIMIZE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
+_WORTHWHILE = 0.1  # the share of a range that an LP must cut to earn another
+DEPTH = 0.5
+
+
+class LinearPruning:
+    """Bounds variables over the relaxation that the cheap contractors left in `work`.
+
+    Every box gets one LP, and one more for each LP that gained.
+    """
+
+    def __init__(self, tape: Tape, work: Workspace) -> None:
+        self._tape, self._forms, self._rows = tape, work.forms, work.rows
+        self._program = new_program(tape)
+        self._costs = np.zeros(tape.symbols)
+        self._continuous = np.zeros(tape.symbols, np.int32)
+        self._highs = highspy.Highs()
+        for option, value in _OPTIONS.items():
+            self._highs.setOptionValue(option, value)
+        self.solves = 0
+
+    def __call__(self, box: Floats, variables: Indices) -> bool:
+        """Push the bounds of `variables`, in their order. False if the box is empty."""
+        tape, forms = self._tape, self._forms
+        rows = write_program(tape, box, forms, self._rows, self._program, DEPTH)
+        loaded = False
+        for variable in variables[:8].tolist():
+            for sign in (1.0, -1.0) if self.solves % 2 else (-1.0, 1.0):
+                before = forms.noise[variable, 1] - forms.noise[variable, 0]
+                self.solves += 1
+                duals = None
+                with contextlib.suppress(Exception):  # a failed LP costs time, nothing else
+                    if not loaded:
+                        self._load(rows)
+                    duals = self._propose(variable, sign)
+                loaded = True
+                if duals is None or duals.shape != (rows,):
+                    return True
+                if not check_duals(tape, box, forms, self._rows, duals):
+                    return False
+                after = forms.noise[variable, 1] - forms.noise[variable, 0]
+                if after >= (1.0 - _WORTHWHILE) * before:
+                    return True
+        return True
+
+    def _load(self, rows: int) -> None:
+        lp = self._program
+        self._highs.passModel(
+            len(self._costs), rows, int(lp.pointer[rows]), _ROWWISE, _MINIMIZE, 0.0,
+            self._costs, lp.column_low, lp.column_high, lp.row_low, lp.row_high,
+            lp.pointer, lp.column, lp.value, self._continuous,
+        )  # fmt: skip
+
+    def _propose(self, variable: int, sign: float) -> Floats:
+        """Multipliers for the rows: a ray if the LP is infeasible, else the duals."""
+        highs = self._highs
+        highs.changeColCost(variable, sign)
+        highs.run()
+        if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+            duals = highs.getDualRay()[-1]
+        else:
+            duals = highs.getSolution().row_dual
+        highs.changeColCost(variable, 0.0)
+        return np.array(duals, np.float64)

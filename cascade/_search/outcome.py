@@ -1,0 +1,64 @@
+"""Between the state of a search and the result that users see."""
+
+import functools
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._compile.system import System
+from .._kernels.interval import Floats
+from .._local.roots import Root, Standing
+from ..errors import ModelError
+from ..solution import Reason, Region, Solution
+from .search import Search, Task
+from .undecided import Trouble
+
+
+def _order(a: Root, b: Root) -> int:
+    """By the first variable in which two roots provably differ."""
+    below, above = a.box[:, 1] < b.box[:, 0], a.box[:, 0] > b.box[:, 1]
+    first = np.argmax(below | above)
+    return int(above[first]) - int(below[first])
+
+
+def solutions(system: System, roots: Sequence[Root]) -> list[Solution]:
+    ordered = sorted((root for root in roots if root.is_solution), key=functools.cmp_to_key(_order))
+    return [root.solution(system) for root in ordered]
+
+
+def undecided(search: Search) -> list[Region]:
+    troubles = sorted(search.undecided.regions, key=lambda trouble: trouble.box[:, 0].tolist())
+    return [Region(search.space.system.named(t.box), t.reason) for t in troubles]
+
+
+def pending(search: Search, tasks: Sequence[Task]) -> list[Region]:
+    space = search.space
+    return [
+        Region(
+            space.system.named(space.variables(box)),
+            Reason.NOT_SEARCHED,
+            {"share": share, **space.locate(box)},
+        )
+        for box, share in tasks
+    ]
+
+
+def restore(search: Search, found: Sequence[Solution], regions: Sequence[Region]) -> None:
+    """Put a search in the state that an earlier one stopped in."""
+    names = search.space.system.names
+
+    def box_of(part: Solution | Region) -> Floats:
+        if not part._bounds.keys() >= set(names):
+            raise ModelError("The result to resume has other variables than the model.")
+        return np.array([part.bounds(name) for name in names]).reshape(-1, 2)
+
+    for solution in found:
+        standing = Standing.ON_BOUNDARY if solution.on_boundary else Standing.INSIDE
+        search.prover.add(Root(box_of(solution), standing))
+    for region in regions:
+        if region.reason is Reason.NOT_SEARCHED:
+            place = region._place or {}
+            box = search.space.reopen(box_of(region), place)
+            search.stack.append(Task(box, place.get("share", 0.0)))
+        else:
+            search.undecided.regions.append(Trouble(box_of(region), region.reason))

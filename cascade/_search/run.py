@@ -1,0 +1,206 @@
+"""`solve_all`: runs a search within its limits and reports on it."""
+
+import contextlib
+import math
+import os
+import sys
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from .. import _checks
+from .._compile.definition import Fingerprint
+from .._compile.system import System
+from .._local.roots import Standing
+from .._progress import ProgressBar
+from .._tables import count
+from ..errors import BoundsError, ModelError
+from ..model import Model
+from ..results import Result, Stats
+from ..solution import Reason, Solution
+from . import outcome
+from .farm import Farm, farm_out
+from .limits import Limits, Stop
+from .search import Search, Task
+from .space import Space
+from .warm import load_kernels
+
+Path = str | os.PathLike[str]
+_ALONE_SECONDS = 0.1  # a shorter search is not worth starting workers for
+
+
+def solve_all(
+    model: Model,
+    *,
+    time_limit: float | None = None,
+    max_boxes: int | None = None,
+    workers: int = 1,
+    search: str = "auto",
+    on_solution: Callable[[Solution], object] | None = None,
+    progress: bool | None = None,
+    resume: Result | Path | None = None,
+    checkpoint: Path | None = None,
+    checkpoint_interval: float = 30.0,
+) -> Result:
+    """Find all solutions of a model within its bounds, with proof.
+
+    time_limit, max_boxes: stop after this many seconds or boxes. As with Ctrl-C, the
+        result then keeps what was proved, and has the rest as `pending`.
+    workers: the number of processes to search with.
+    search: "general" turns off the structured search that columns get by default.
+    on_solution: called with each solution as soon as it is proved.
+    progress: whether to show a progress bar. By default, long searches on a terminal do.
+    resume: an earlier result for the same model, or its file, to continue from.
+    checkpoint: a file to save the result to, every `checkpoint_interval` seconds and at the end.
+    """
+    if not isinstance(model, Model):
+        raise ModelError(f"solve_all needs a Model or a unit, not a {type(model).__name__}.")
+    seconds = math.inf if time_limit is None else _checks.real(time_limit, "time_limit", infinite=True)
+    if seconds < 0:
+        raise ModelError(f"time_limit is {seconds:g}. Give seconds, or None for no limit.")
+    boxes = sys.maxsize if max_boxes is None else _checks.whole(max_boxes, "max_boxes", 0)
+    workers = _checks.whole(workers, "workers", 1)
+    search = _checks.choice(search, "search", ["auto", "general"])
+    interval = _checks.positive(checkpoint_interval, "checkpoint_interval")
+    if on_solution is not None and not callable(on_solution):
+        raise ModelError("on_solution must be a function that takes a solution.")
+    earlier = resume if resume is None or isinstance(resume, Result) else Result.load(resume)
+
+    load_kernels()
+    limits = Limits(seconds, boxes)
+    with np.errstate(all="ignore"):
+        run = _Run(model, search, limits, earlier)
+    if checkpoint is not None:
+        run.every(interval, lambda: run.result("checkpoint").save(checkpoint))
+    result = run.result(run.until_stopped(workers, on_solution, ProgressBar(progress)))
+    if checkpoint is not None:
+        result.save(checkpoint)
+    _refuse_overflow(result)
+    return result
+
+
+class _Run:
+    def __init__(self, model: Model, wanted: str, limits: Limits, earlier: Result | None) -> None:
+        self._model, self._limits = model, limits
+        self._system = system = model._system()
+        self._fingerprint = Fingerprint(system.definition)
+        if earlier and str(earlier._fingerprint) != str(self._fingerprint):
+            raise ModelError(
+                "The result to resume belongs to a different model. Its equations, bounds and "
+                "parameter values must all be the same. Leave out resume= to start afresh."
+            )
+        self._notes = model._notes()
+        self._search = Search(self._choose_space(system, earlier.search if earlier else wanted), limits.check)
+        self._before = earlier.stats if earlier else Stats()
+        whole = self._search.space.whole()
+        if earlier:
+            outcome.restore(self._search, earlier.solutions, earlier.undecided + earlier.pending)
+        elif whole is not None:
+            self._search.stack.append(Task(whole, 1.0))
+        self._announced = len(self._search.prover.roots)
+        self._farm: Farm | None = None
+        self._chore: Callable[[], None] = lambda: None
+        self._chore_interval = self._chore_due = math.inf
+
+    def _choose_space(self, system: System, wanted: str) -> Space:
+        special = None if wanted == "general" else self._model._space(system)
+        if isinstance(special, str):
+            self._notes.append(f"The general search ran, because {special}.")
+        return special if isinstance(special, Space) else Space(system)
+
+    def every(self, seconds: float, chore: Callable[[], None]) -> None:
+        """Do a chore now, so that it fails early if it must, and then at intervals."""
+        chore()
+        self._chore, self._chore_interval = chore, seconds
+        self._chore_due = time.monotonic() + seconds
+
+    def _unfinished(self) -> list[Task]:
+        return self._search.stack + (self._farm.lent() if self._farm else [])
+
+    def until_stopped(
+        self, workers: int, on_solution: Callable[[Solution], object] | None, bar: ProgressBar
+    ) -> str | None:
+        """Search on. Returns what stopped the search, if anything did."""
+        with self._limits.catching_ctrl_c(), contextlib.ExitStack() as cleanup:
+            cleanup.callback(bar.erase)
+            try:
+                while self._search.stack or self._unfinished():
+                    is_long = time.monotonic() > self._limits.started + _ALONE_SECONDS
+                    if workers > 1 and self._farm is None and is_long:
+                        self._farm = cleanup.enter_context(farm_out(self._search, workers))
+                    try:
+                        self._advance()
+                    finally:
+                        self._report(on_solution, bar)
+            except Stop as stop:
+                return str(stop)
+            except KeyboardInterrupt:
+                return "interrupt"
+        return None
+
+    def _advance(self) -> None:
+        self._limits.check()
+        boxes_left = self._limits.boxes - self._search.boxes
+        if boxes_left <= 0:
+            raise Stop("max_boxes")
+        if self._farm and not self._farm.failure:
+            self._farm.advance(boxes_left)
+        else:
+            self._search.step()
+
+    def _report(self, on_solution: Callable[[Solution], object] | None, bar: ProgressBar) -> None:
+        roots = self._search.prover.roots
+        while on_solution and self._announced < len(roots):
+            self._announced += 1
+            new = outcome.solutions(self._system, [roots[self._announced - 1]])
+            for solution in self._model._present(new):
+                bar.erase()
+                on_solution(solution)
+        if bar.is_due():
+            found = count(sum(root.is_solution for root in roots), "solution")
+            done = 1.0 - sum(task.share for task in self._unfinished())
+            bar.draw(done, f"{self._search.boxes:,} boxes, {found}")
+        if time.monotonic() >= self._chore_due:
+            self._chore()
+            self._chore_due = time.monotonic() + self._chore_interval
+
+    def result(self, stopped_by: str | None) -> Result:
+        search, notes = self._search, list(self._notes)
+        if any(root.standing is Standing.CONTRADICTED for root in search.prover.roots):
+            notes.append(
+                "Warning: a root of the other equations was dropped because a redundant "
+                "equation fails there. Check that it really follows from them."
+            )
+        if self._farm and self._farm.failure:
+            notes.append(f"The workers failed ({self._farm.failure!r}), so one process went on.")
+        with np.errstate(all="ignore"):
+            pending = outcome.pending(search, self._unfinished())
+        return Result(
+            solutions=self._model._present(outcome.solutions(self._system, search.prover.roots)),
+            undecided=outcome.undecided(search),
+            pending=pending,
+            stats=Stats(
+                self._before.boxes + search.boxes,
+                self._before.lp_solves + search.lp_solves,
+                self._before.seconds + time.monotonic() - self._limits.started,
+            ),
+            domain=self._system.named(self._system.domain),
+            search=search.space.name,
+            stopped_by=stopped_by if pending else None,
+            notes=notes,
+            _fingerprint=self._fingerprint,
+        )
+
+
+def _refuse_overflow(result: Result) -> None:
+    for region in result.undecided:
+        if region.reason is Reason.OVERFLOW:
+            name = max(result.domain, key=lambda name: max(map(abs, region.bounds(name))))
+            low, high = region.bounds(name)
+            raise BoundsError(
+                f"An expression overflows for {name!r} in [{low:.6g}, {high:.6g}], so solutions "
+                f"there cannot be ruled out. Give {name!r} a tighter bound, or rescale the "
+                "equation. The solutions found elsewhere are in this error's .result.",
+                result,
+            )

@@ -1,0 +1,75 @@
+"""Branch and prune, depth first."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._kernels.interval import Floats
+from .._local.function import middle, widths
+from .._local.newton import Checkpoint
+from .prover import Prover
+from .space import Space
+from .undecided import Undecided
+
+_CONVERGED = 1e-6  # a box this narrow, relative to its size, probably surrounds a root
+
+
+class Task(NamedTuple):
+    box: Floats
+    share: float  # of the whole search, if each split halves it
+
+
+class Search:
+    """At all times, every solution is a root of `prover`, or lies in `undecided` or on `stack`."""
+
+    def __init__(self, space: Space, check: Checkpoint) -> None:
+        self.space = space
+        self.prover = Prover(space.system, check)
+        self.undecided = Undecided(self.prover.function)
+        self.stack: list[Task] = []
+        self.boxes = self.lp_solves = 0
+        self._next_hunt = 16
+        self._anywhere = np.tile([-np.inf, np.inf], (space.system.size, 1))
+
+    def step(self) -> None:
+        """Work on the top box. It leaves the stack last, so an exception loses nothing."""
+        box, share = self.stack[-1]
+        self.boxes += 1
+        with np.errstate(all="ignore"):
+            parts = self._prune_and_split(box.copy())
+        self.stack[-1:] = [Task(part, share / len(parts)) for part in parts]
+
+    def _prune_and_split(self, box: Floats) -> list[Floats]:
+        space = self.space
+        if not all(contractor(box) for contractor in space.cheap):
+            return []
+        variables = space.variables(box)
+        if self._is_cleared(variables):
+            return []
+        troubled = self.undecided.borders(variables)
+        if troubled and self.undecided.absorbs(variables):
+            return []
+        ranking = space.rank(box, evenly=troubled)
+        if len(ranking) == 0:
+            self.undecided.give_up(variables)
+            return []
+        solves = space.linear.solves
+        alive = space.linear(box, ranking)
+        self.lp_solves += space.linear.solves - solves
+        return space.split(box, ranking[0]) if alive else []
+
+    def _is_cleared(self, variables: Floats) -> bool:
+        """Whether the box holds no root but a proved one, after looking for one where it pays."""
+        prover = self.prover
+        if prover.clears(variables):
+            return True
+        size = np.abs(variables).max(axis=1) + 1e-3 * prover.function.typical
+        if (widths(variables) <= _CONVERGED * size).all():
+            prover.hunt(middle(variables), self._anywhere, 12)
+        elif self.boxes >= self._next_hunt:
+            # Early solutions, at a cost that falls as the search goes on.
+            self._next_hunt = self.boxes + min(self.boxes, 500)
+            prover.hunt(middle(variables), self.space.system.domain, 12)
+        else:
+            return False
+        return prover.clears(variables)

@@ -1,0 +1,30 @@
+"""The errors that Cascade raises on purpose."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .results import Result
+
+
+class CascadeError(Exception):
+    """The base of every error below."""
+
+
+class ModelError(CascadeError, ValueError):
+    """The model, or an argument, cannot be used as given."""
+
+
+class BoundsError(ModelError):
+    """A variable needs tighter bounds. `result` holds what the search found, if it ran."""
+
+    def __init__(self, message: str, result: "Result | None" = None) -> None:
+        super().__init__(message)
+        self.result = result
+
+
+class ConvergenceError(CascadeError, RuntimeError):
+    """The local solver found no solution."""
+
+
+class FileFormatError(CascadeError, ValueError):
+    """A file is not a result that this version can read."""

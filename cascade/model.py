@@ -1,0 +1,272 @@
+"""Variables, parameters and equations, written in SymPy."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
+from . import _checks
+from ._compile.call import written_out
+from ._compile.definition import Constraint, Definition, Kind
+from ._compile.system import Structure, System
+from ._compile.translate import Translator
+from ._kernels.interval import Interval
+from .errors import ModelError
+from .solution import Solution
+
+if TYPE_CHECKING:
+    from ._search.space import Space
+
+MOST_VARIABLES = 100_000
+MOST_CONSTRAINTS = 200_000
+
+
+@dataclass(frozen=True)
+class DagSize:
+    """How much a model's equations have in common. Variables and constants are not counted."""
+
+    nodes: int  # distinct operations
+    shared: int  # those that are used more than once
+    without_sharing: int  # operations if each equation were a tree of its own
+
+    def __str__(self) -> str:
+        return (
+            f"{self.nodes} operations, {self.shared} of them shared "
+            f"({self.without_sharing} without sharing)"
+        )
+
+
+class Model:
+    """A square system of equations in bounded variables."""
+
+    def __init__(self) -> None:
+        self._bounds: dict[str, Interval] = {}
+        self._parameters: dict[str, float] = {}
+        self._constraints: dict[str, Constraint] = {}
+        self._translator: Translator | None = None
+        self._structure: Structure | None = None
+
+    def variable(self, name: str, lower: Any = -math.inf, upper: Any = math.inf) -> sympy.Symbol:
+        """Declare an unknown in [lower, upper]. With equal bounds it is a constant."""
+        name = self._new_name(name, "a variable")
+        if len(self._bounds) >= MOST_VARIABLES:
+            raise ModelError(f"A model has at most {MOST_VARIABLES:,} variables. Solve it in parts.")
+        bounds = _checked_bounds(name, lower, upper)
+        translator, symbol = self._reader(), sympy.Symbol(name)
+        (translator.add_variable if bounds[0] < bounds[1] else translator.add_parameter)(symbol)
+        self._bounds[name], self._structure = bounds, None
+        return symbol
+
+    def parameter(self, name: str, value: Any) -> sympy.Symbol:
+        """Declare a constant that `set` can change."""
+        name = self._new_name(name, "a parameter")
+        number = _checks.real(value, f"The value of parameter {name!r}")
+        symbol = sympy.Symbol(name)
+        self._reader().add_parameter(symbol)
+        self._parameters[name] = number
+        return symbol
+
+    def set(self, /, **values: Any) -> None:
+        """Change parameters without recompiling. If one value is refused, none changes."""
+        for name in values:
+            if name not in self._parameters:
+                raise ModelError(_checks.unknown(name, "parameter", self._parameters))
+        changes = {n: _checks.real(v, f"The value of parameter {n!r}") for n, v in values.items()}
+        self._check_parameters(self._parameters | changes)
+        self._parameters.update(changes)
+
+    def narrow(self, variable: str | sympy.Symbol, lower: Any = None, upper: Any = None) -> None:
+        """Keep only the part of a variable's range that lies in [lower, upper]."""
+        name, (old_lower, old_upper) = str(variable), self.bounds(variable)
+        lower, upper = _checked_bounds(name, lower, upper)
+        if lower > old_upper or upper < old_lower:
+            raise ModelError(
+                f"[{lower:g}, {upper:g}] lies outside the range of {name!r}, which is "
+                f"[{old_lower:g}, {old_upper:g}]. Give bounds that overlap it."
+            )
+        own_lower, own_upper = self._bounds[name]
+        self._bounds[name] = max(lower, own_lower), min(upper, own_upper)
+        if self._bounds[name][0] == self._bounds[name][1]:
+            self._translator = self._structure = None
+
+    def equation(self, equation: Any, name: str | None = None, redundant: bool = False) -> None:
+        """Require `equation` = 0, or a `sympy.Eq`. A redundant equation only prunes the search."""
+        kind = Kind.REDUNDANT if redundant else Kind.EQUATION
+        name = self._constraint_name(name, "equation")
+        if isinstance(equation, sympy.Equality):
+            equation = _difference(equation.lhs, equation.rhs)
+        elif isinstance(equation, sympy.logic.boolalg.BooleanAtom):
+            equation = 0 if equation else 1
+        if isinstance(equation, bool):
+            raise ModelError(
+                f"Equation {name!r} is just {equation}, as Python's == compares at once. "
+                "Write a - b or sympy.Eq(a, b)."
+            )
+        if isinstance(equation, sympy.core.relational.Relational):
+            raise ModelError(f"Equation {name!r} is no equality. Use Model.inequality for <= or >=.")
+        try:
+            expression = sympy.sympify(equation, strict=True)
+        except sympy.SympifyError:
+            expression = None
+        if not isinstance(expression, sympy.Expr) or expression.is_Matrix:
+            raise ModelError(
+                f"Equation {name!r} is a {type(equation).__name__}. Give one SymPy expression "
+                "in the symbols that Model.variable returns."
+            )
+        self._constrain(Constraint(name, kind, expression))
+
+    def inequality(self, relation: Any, name: str | None = None) -> None:
+        """Keep only solutions for which `a <= b`, `a < b`, `a >= b` or `a > b` holds."""
+        name = self._constraint_name(name, "inequality")
+        if isinstance(relation, sympy.logic.boolalg.BooleanAtom):
+            kind, margin = Kind.AT_LEAST_ZERO, sympy.Integer(0 if relation else -1)
+        elif getattr(relation, "rel_op", None) in ("<", "<=", ">", ">="):
+            kind = Kind.AT_LEAST_ZERO if "=" in relation.rel_op else Kind.ABOVE_ZERO
+            margin = _difference(relation.gts, relation.lts)
+        else:
+            raise ModelError(
+                f"Inequality {name!r} compares nothing. Write it with <=, <, >= or >, as in x >= 0."
+            )
+        self._constrain(Constraint(name, kind, margin))
+
+    def compile(self) -> DagSize:
+        """Check and compile the model now, which the solvers otherwise do, and size its DAG."""
+        layout = self._system().structure.layout
+        operations = [node for node in layout.graph if layout.place[node] >= layout.tape.variables]
+        tree: dict[int, int] = {}
+        for node in operations:
+            tree[node] = 1 + sum(tree.get(operand, 0) for operand in layout.graph.pred[node])
+        users = layout.graph.out_degree
+        return DagSize(
+            nodes=len(operations),
+            shared=sum(users[node] > 1 for node in operations),
+            without_sharing=sum(tree[node] for node in operations if users[node] == 0),
+        )
+
+    def __getitem__(self, name: str) -> sympy.Symbol:
+        """The symbol of a variable or parameter."""
+        if name not in self._bounds and name not in self._parameters:
+            known = [*self._bounds, *self._parameters]
+            raise KeyError(_checks.unknown(str(name), "variable or parameter", known))
+        return sympy.Symbol(name)
+
+    def bounds(self, variable: str | sympy.Symbol) -> Interval:
+        """The range in which a variable is sought."""
+        if str(variable) not in self._bounds:
+            raise ModelError(_checks.unknown(str(variable), "variable", self._bounds))
+        return self._domain()[str(variable)]
+
+    @property
+    def variables(self) -> list[str]:
+        return list(self._bounds)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return dict(self._parameters)
+
+    @property
+    def equations(self) -> dict[str, sympy.Expr]:
+        """The expressions that must be zero, by name, redundant ones included."""
+        constraints = self._constraints.values()
+        return {c.name: written_out(c.expression) for c in constraints if c.kind <= Kind.REDUNDANT}
+
+    def __repr__(self) -> str:
+        equations = sum(c.kind == Kind.EQUATION for c in self._constraints.values())
+        return f"<{type(self).__name__}: {len(self._bounds)} variables, {equations} equations>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        # What was compiled is keyed by the identity of expressions, which a copy does not keep.
+        return self.__dict__ | {"_translator": None, "_structure": None}
+
+    def _new_name(self, name: Any, what: str) -> str:
+        checked = _checks.label(name, what)
+        if checked in self._bounds or checked in self._parameters:
+            raise ModelError(f"The name {checked!r} is already in use. Choose another.")
+        return checked
+
+    def _constraint_name(self, name: str | None, what: str) -> str:
+        if name is None:
+            number = len(self._constraints) + 1
+            while f"{what} {number}" in self._constraints:
+                number += 1
+            return f"{what} {number}"
+        if _checks.label(name, f"an {what}") in self._constraints:
+            raise ModelError(f"The name {name!r} is already in use. Choose another.")
+        return name
+
+    def _constrain(self, constraint: Constraint) -> None:
+        if len(self._constraints) >= MOST_CONSTRAINTS:
+            raise ModelError(f"A model has at most {MOST_CONSTRAINTS:,} equations and inequalities.")
+        try:
+            self._reader().term(constraint.expression)
+        except ModelError as fault:
+            raise ModelError(f"Cannot use {constraint.name!r}: {fault}") from None
+        self._constraints[constraint.name], self._structure = constraint, None
+
+    def _reader(self) -> Translator:
+        if self._translator is None:
+            self._translator = translator = Translator()
+            for name, (lower, upper) in self._bounds.items():
+                add = translator.add_variable if lower < upper else translator.add_parameter
+                add(sympy.Symbol(name))
+            for name in self._parameters:
+                translator.add_parameter(sympy.Symbol(name))
+        return self._translator
+
+    def _system(self) -> System:
+        if not self._bounds:
+            raise ModelError("The model has no variables. Declare them with Model.variable.")
+        constraints = tuple(self._constraints.values())
+        if self._structure is None:
+            self._structure = Structure(self._reader(), self._bounds, constraints)
+        return System(self._structure, Definition(self._domain(), self.parameters, constraints))
+
+    # Units override what follows.
+
+    def _check_parameters(self, values: Mapping[str, float]) -> None:
+        """Raise a ModelError if the values make no physical sense."""
+
+    def _domain(self) -> dict[str, Interval]:
+        """The bounds to search, which may depend on the parameters."""
+        return dict(self._bounds)
+
+    def _space(self, system: System) -> "Space | str | None":
+        """A better way to search than over all variables, or why the usual one is not to be had."""
+        return None
+
+    def _starting_points(self) -> Iterator[Mapping[str, float]]:
+        return iter(())
+
+    def _holdups(self) -> Mapping[str, tuple[str, float]]:
+        """For balances that are the rate of change of a variable: that variable and its holdup."""
+        return {}
+
+    def _present(self, solutions: list[Solution]) -> list[Solution]:
+        """The solutions as states of the unit."""
+        return solutions
+
+    def _notes(self) -> list[str]:
+        """What a reader of the result should know about the domain."""
+        return []
+
+
+def _difference(left: sympy.Expr, right: sympy.Expr) -> sympy.Expr:
+    """left - right, without letting SymPy round or cancel anything across the two sides."""
+    if right == 0:
+        return left
+    return sympy.Add(left, sympy.Mul(-1, right, evaluate=False), evaluate=False)
+
+
+def _checked_bounds(name: str, lower: Any, upper: Any) -> Interval:
+    low = _checks.bound(lower, f"The lower bound of {name!r}", -math.inf)
+    high = _checks.bound(upper, f"The upper bound of {name!r}", math.inf)
+    if low > high:
+        raise ModelError(
+            f"The bounds of {name!r} are reversed: the lower, {low:g}, is above the upper, "
+            f"{high:g}. Swap them."
+        )
+    if low == math.inf or high == -math.inf:
+        raise ModelError(f"The bounds of {name!r} hold no real number. Make one of them finite.")
+    return low, high
