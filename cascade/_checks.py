@@ -40,6 +40,13 @@ def positive(value: Any, what: str) -> float:
     return number
 
 
+def share(value: Any, what: str) -> float:
+    number = real(value, what)
+    if not 0 <= number <= 1:
+        raise ModelError(f"{what} must be from 0 to 1, not {number:g}.")
+    return number
+
+
 def whole(value: Any, what: str, least: int) -> int:
     number = real(value, what)
     if not number.is_integer() or number < least:
@@ -75,6 +82,13 @@ def array(values: Any, what: str, shape: Sequence[int | None]) -> NDArray[np.flo
         )
     checked = [real(entry, f"{what}{list(at)}") for at, entry in np.ndenumerate(entries)]
     return np.array(checked, dtype=float).reshape(expected)
+
+
+def span(values: Any, what: str) -> tuple[float, float]:
+    ends = array(values, what, [None]).tolist()
+    if len(ends) != 2 or not ends[0] < ends[1]:
+        raise ModelError(f"{what} must be (lowest, highest), not {tuple(ends)}.")
+    return ends[0], ends[1]
 
 
 def choice(value: Any, what: str, options: Iterable[str]) -> str:

@@ -74,8 +74,7 @@ class Model:
             if name not in self._parameters:
                 raise ModelError(_checks.unknown(name, "parameter", self._parameters))
         changes = {n: _checks.real(v, f"The value of parameter {n!r}") for n, v in values.items()}
-        self._check_parameters(self._parameters | changes)
-        self._parameters.update(changes)
+        self._parameters = self._revised(self._parameters | changes)
 
     def narrow(self, variable: str | sympy.Symbol, lower: Any = None, upper: Any = None) -> None:
         """Keep only the part of a variable's range that lies in [lower, upper]."""
@@ -225,8 +224,9 @@ class Model:
 
     # Units override what follows.
 
-    def _check_parameters(self, values: Mapping[str, float]) -> None:
-        """Raise a ModelError if the values make no physical sense."""
+    def _revised(self, values: dict[str, float]) -> dict[str, float]:
+        """The parameters with those that follow from others redone. Raises if they are absurd."""
+        return values
 
     def _domain(self) -> dict[str, Interval]:
         """The bounds to search, which may depend on the parameters."""

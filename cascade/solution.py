@@ -89,9 +89,6 @@ class Solution(_Box):
         """The names of the variables, so that `dict(solution)` gives all values."""
         return list(self._values)
 
-    def _as(self, state: type["Solution"], unit: Mapping[str, Any]) -> "Solution":
-        return state(self._values, self._bounds, self.proved, self.on_boundary, unit)
-
     def _status(self) -> str:
         status = "proved" if self.proved else "converged, not proved"
         return status + (", on the boundary" if self.on_boundary else "")

@@ -1,14 +1,25 @@
-"""A formula that is written once and used on every stage.
-
-Building a stage's thermodynamics in SymPy takes milliseconds. A `Call` takes microseconds,
-and the DAG builder puts the formula in its place.
-"""
+"""Expressions that units write, and the DAG builder reads, beyond plain SymPy."""
 
 import sympy
 
 
 class Call(sympy.Expr):  # type: ignore[misc]
-    """Call(formula, *arguments) stands for a `sympy.Lambda` applied to the arguments."""
+    """Call(formula, *arguments) stands for a `sympy.Lambda` applied to the arguments.
+
+    Building a stage's thermodynamics in SymPy takes milliseconds, and a call microseconds.
+    """
+
+    is_commutative = True
+
+
+class LogSum(sympy.Expr):  # type: ignore[misc]
+    """ln(exp(a) + exp(b))"""
+
+    is_commutative = True
+
+
+class LogDifference(sympy.Expr):  # type: ignore[misc]
+    """ln(exp(a) - exp(b))"""
 
     is_commutative = True
 

@@ -1,6 +1,6 @@
 """The DAG of a model: one node for each distinct subexpression, across all equations."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -99,6 +99,9 @@ class Dag:
             return Term(self.constants.apply(op, argument.constant, constant), NO_NODE)
         return self._term(Node(op, (self.node_of(argument),), (), constant))
 
+    def binary(self, op: int, left: Term, right: Term) -> Term:
+        return self._term(Node(op, (self.node_of(left), self.node_of(right))))
+
     def power(self, base: Term, exponent: Term) -> Term:
         if exponent.node != NO_NODE:
             return self.function(ops.EXP, self.product([exponent, self.function(ops.LOG, base)]))
@@ -114,12 +117,12 @@ class Dag:
             return self.function(ops.SQUARE if value == 2 else ops.SQRT, base)
         return self.function(ops.POWER, base, exponent.constant)
 
-    def graph(self, roots: Iterable[int]) -> "nx.DiGraph[int]":
-        """The nodes that the roots use, with an edge from each operand to its user."""
-        live = set(roots)
+    def graph(self, roots: Iterable[int], leaves: Collection[int]) -> "nx.DiGraph[int]":
+        """The nodes that the roots use, down to the leaves, with an edge from each operand to its user."""
+        live = {*roots, *leaves}
         edges = []
         for user in range(len(self.nodes) - 1, -1, -1):
-            if user in live:
+            if user in live and user not in leaves:
                 live.update(self.nodes[user].operands)
                 edges += [(operand, user) for operand in self.nodes[user].operands]
         graph: nx.DiGraph[int] = nx.DiGraph()

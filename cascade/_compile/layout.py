@@ -9,7 +9,7 @@ from .._kernels import operations as ops
 from .._kernels.interval import Floats, Indices
 from .._kernels.tape import Tape
 from ..errors import ModelError
-from .dag import Dag
+from .dag import Dag, Node
 
 MOST_ENTRIES = 20_000_000
 
@@ -23,16 +23,27 @@ def _flat(groups: Sequence[Sequence[int]]) -> Indices:
 
 
 class Layout:
-    """`rows` are the DAG's constraint nodes. The first `equations` of them equal zero."""
+    """`rows` are the DAG's constraint nodes, of which the first `equations` equal zero.
 
-    def __init__(self, dag: Dag, variables: Sequence[int], rows: Sequence[int], equations: int):
-        self.graph = dag.graph([*variables, *rows])
+    Any nodes can serve as `variables`. Those in `observed` are computed though no row uses them.
+    """
+
+    def __init__(
+        self,
+        dag: Dag,
+        variables: Sequence[int],
+        rows: Sequence[int],
+        equations: int,
+        observed: Sequence[int] = (),
+    ) -> None:
         known = set(variables)
+        self.graph = dag.graph([*rows, *observed], known)
         planes = [row for row in rows[:equations] if known.issuperset(dag.nodes[row].operands)]
         known.update(planes)
         order = [*variables, *planes, *(node for node in self.graph if node not in known)]
         self.place = {node: i for i, node in enumerate(order)}
-        nodes = [dag.nodes[node] for node in order]
+        nodes = [Node(ops.VARIABLE)] * len(variables)
+        nodes += [dag.nodes[node] for node in order[len(variables) :]]
         operands = [[self.place[operand] for operand in node.operands] for node in nodes]
         self._coefficients = _flat([n.coefficients or [0] * len(n.operands) for n in nodes])
         self._constants = np.array([node.constant for node in nodes], np.int64)

@@ -8,7 +8,7 @@ import numpy as np
 from .._checks import listing
 from .._kernels import operations as ops
 from .._kernels.interval import Floats, Indices, Interval
-from .._kernels.tape import Tape
+from .._kernels.tape import Tape, new_box
 from ..errors import ModelError
 from .definition import Constraint, Definition, Kind
 from .layout import Layout
@@ -86,11 +86,7 @@ class System:
 
     def box(self, variables: Floats) -> Floats:
         """The box of all nodes for these intervals of the variables, with the constraints set."""
-        tape = self.tape
-        box = np.empty((len(tape.op), 2))
-        box[: self.size], box[self.size :] = variables, (-np.inf, np.inf)
-        box[tape.rows, 0] = box[tape.rows[: tape.equations], 1] = 0.0
-        return box
+        return new_box(self.tape, variables)
 
     def named(self, variables: Floats) -> dict[str, Interval]:
         """Intervals of the variables by name, fixed ones included."""

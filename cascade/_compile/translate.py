@@ -9,10 +9,11 @@ import sympy
 from .._checks import unknown
 from .._kernels import operations as ops
 from ..errors import ModelError
-from .call import Call
+from .call import Call, LogDifference, LogSum
 from .dag import NO_NODE, Dag, Term
 
 DEEPEST_NESTING = 1000
+_BINARY = {LogSum: ops.LOG_SUM, LogDifference: ops.LOG_DIFFERENCE}
 _SUPPORTED = "+ - * /, powers, sqrt, exp, log, sin, cos, tan, tanh and Abs"
 
 
@@ -77,6 +78,8 @@ class Translator:
             scope = _Scope(dict(zip(formula.signature, operands, strict=True)))
             scope = self._calls.setdefault((formula.signature, tuple(operands)), scope)
             return self.term(formula.expr, scope)
+        if type(expression) in _BINARY:
+            return dag.binary(_BINARY[type(expression)], *operands)
         if isinstance(expression, sympy.re):  # SymPy writes Abs(exp(x)) as exp(re(x))
             return operands[0]
         if isinstance(expression, sympy.cot):  # and tan(x + pi/2) as -cot(x)
@@ -141,7 +144,8 @@ def _parts(expression: sympy.Basic) -> Sequence[sympy.Basic]:
         return parts
     if isinstance(expression, Call):
         return parts[1:]
-    if len(parts) == 1 and type(expression) in (*ops.FUNCTIONS, sympy.re, sympy.cot):
+    is_function = len(parts) == 1 and type(expression) in (*ops.FUNCTIONS, sympy.re, sympy.cot)
+    if is_function or type(expression) in _BINARY:
         return parts
     raise _unsupported(expression)
 

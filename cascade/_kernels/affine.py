@@ -4,6 +4,7 @@ Each node gets a line in its operands, valid over their intervals, and so an aff
 The range of the form narrows the node's interval in turn.
 """
 
+from .binary import is_binary, logarithmic_plane, product_plane
 from .evaluate import node_image
 from .interval import (
     ENTIRE,
@@ -28,6 +29,31 @@ from .tape import Forms, Tape
 
 
 @inline
+def difference_range(tape: Tape, forms: Forms, node: int, multiple: float, other: int) -> Interval:
+    """The range of node - multiple * other, in which their shared symbols cancel."""
+    radius = forms.error[node] + abs(multiple) * forms.error[other]
+    entry, stop = tape.start[node], tape.start[node + 1]
+    for theirs in range(tape.start[other], tape.start[other + 1]):
+        while entry < stop and tape.symbol[entry] < tape.symbol[theirs]:
+            radius += abs(forms.weight[entry])
+            entry += 1
+        own = 0.0
+        if entry < stop and tape.symbol[entry] == tape.symbol[theirs]:
+            own = forms.weight[entry]
+            entry += 1
+        radius += abs(own - multiple * forms.weight[theirs])
+    for rest in range(entry, stop):
+        radius += abs(forms.weight[rest])
+    size = abs(forms.centre[node]) + forms.reach[node]
+    size += abs(multiple) * (abs(forms.centre[other]) + forms.reach[other])
+    entries = stop - tape.start[node] + tape.start[other + 1] - tape.start[other]
+    radius = sum_bound(radius + dot_error(size, 2), entries + 3)
+    if not radius < INF:
+        return ENTIRE
+    return around(forms.centre[node] - multiple * forms.centre[other], radius)
+
+
+@inline
 def _choose_line(tape: Tape, box: Floats, forms: Forms, node: int) -> Interval:
     """Write the slopes of the node's line to `forms.slope` and return its offset."""
     op, term = tape.op[node], tape.first[node]
@@ -39,12 +65,15 @@ def _choose_line(tape: Tape, box: Floats, forms: Forms, node: int) -> Interval:
                 offset = add(offset, mul((-doubt, doubt), load(box, tape.operand[k])))
         return offset
     x = load(box, tape.operand[term])
-    if op == PRODUCT:
-        # x y = b x + a y - a b + (x - a)(y - b)
-        a, x_radius = centred(x)
-        b, y_radius = centred(load(box, tape.operand[term + 1]))
-        forms.slope[term], forms.slope[term + 1] = b, a
-        return sub(mul((-x_radius, x_radius), (-y_radius, y_radius)), mul(point(a), point(b)))
+    if is_binary(op):
+        left, right = tape.operand[term], tape.operand[term + 1]
+        if op == PRODUCT:
+            line = product_plane(x, load(box, right))
+        else:
+            apart = meet(sub(x, load(box, right)), difference_range(tape, forms, left, 1.0, right))
+            line = logarithmic_plane(op, apart, load(box, node))
+        forms.slope[term], forms.slope[term + 1], offset = line
+        return offset
     forms.slope[term], offset = best_line(op, x, load(forms.image, node), load(box, node), offset)
     return offset
 
@@ -84,35 +113,15 @@ def _range_on_plane(tape: Tape, forms: Forms, node: int, plane: int) -> Interval
     Subtracting a multiple of the equation changes no value. The multiples that remove one
     variable each include the best ones.
     """
-    first, stop = tape.start[plane], tape.start[plane + 1]
-    entries = tape.start[node + 1] - tape.start[node]
-    for entry in range(first, stop):
-        forms.dense[tape.symbol[entry]] = forms.weight[entry]
     best = ENTIRE
-    for removed in range(tape.start[node], tape.start[node + 1]):
-        if forms.dense[tape.symbol[removed]] == 0.0:
-            continue
-        multiple = forms.weight[removed] / forms.dense[tape.symbol[removed]]
-        radius = forms.error[node] + abs(multiple) * forms.error[plane]
-        entry = tape.start[node]
-        for other in range(first, stop):
-            while entry < tape.start[node + 1] and tape.symbol[entry] < tape.symbol[other]:
-                radius += abs(forms.weight[entry])
-                entry += 1
-            own = 0.0
-            if entry < tape.start[node + 1] and tape.symbol[entry] == tape.symbol[other]:
-                own = forms.weight[entry]
-                entry += 1
-            radius += abs(own - multiple * forms.weight[other])
-        for rest in range(entry, tape.start[node + 1]):
-            radius += abs(forms.weight[rest])
-        size = abs(forms.centre[node]) + forms.reach[node]
-        size += abs(multiple) * (abs(forms.centre[plane]) + forms.reach[plane])
-        radius = sum_bound(radius + dot_error(size, 2), entries + stop - first + 3)
-        if radius < INF:
-            best = meet(best, around(forms.centre[node] - multiple * forms.centre[plane], radius))
-    for entry in range(first, stop):
-        forms.dense[tape.symbol[entry]] = 0.0
+    entry, stop = tape.start[node], tape.start[node + 1]
+    for removed in range(tape.start[plane], tape.start[plane + 1]):
+        while entry < stop and tape.symbol[entry] < tape.symbol[removed]:
+            entry += 1
+        shared = entry < stop and tape.symbol[entry] == tape.symbol[removed]
+        if shared and forms.weight[removed] != 0.0:
+            multiple = forms.weight[entry] / forms.weight[removed]
+            best = meet(best, difference_range(tape, forms, node, multiple, plane))
     return best
 
 

@@ -1,6 +1,8 @@
 """Which variables cause the slack in a relaxation, and so are worth splitting."""
 
-from .interval import Floats
+import math
+
+from .interval import Floats, Indices
 from .jit import kernel
 from .operations import LINEAR
 from .rounding import INF
@@ -42,3 +44,21 @@ def assign_blame(tape: Tape, forms: Forms, importance: Floats, blame: Floats) ->
             for entry in range(tape.start[operand], tape.start[operand + 1]):
                 if tape.symbol[entry] < tape.variables:
                     blame[tape.symbol[entry], 0] += share * abs(forms.weight[entry])
+
+
+@kernel
+def measure_movement(tape: Tape, box: Floats, forms: Forms, logs: Indices, moved: Floats) -> None:
+    """How far each variable moves the mole fractions whose logarithms are the nodes `logs`.
+
+    Distance is counted in sqrt(x), in which errors are about even, so a trace counts for nothing.
+    """
+    for variable in range(tape.variables):
+        moved[variable] = 0.0
+    for node in logs:
+        if forms.reach[node] == 0.0:
+            continue
+        spread = math.exp(0.5 * box[node, 1]) - math.exp(0.5 * box[node, 0])
+        for entry in range(tape.start[node], tape.start[node + 1]):
+            if tape.symbol[entry] >= tape.variables:
+                break
+            moved[tape.symbol[entry]] += (spread * forms.weight[entry] / forms.reach[node]) ** 2

@@ -31,11 +31,11 @@ class Workspace(NamedTuple):
     forms: Forms
     rows: Relaxation
     tableau: Tableau
-    widths: Floats  # of the variables, at the start of a round
+    widths: Floats  # at the start of a round, of the variables that the search branches on
 
 
-def new_workspace(tape: Tape) -> Workspace:
-    widths = np.zeros(tape.variables)
+def new_workspace(tape: Tape, branching: int | None = None) -> Workspace:
+    widths = np.zeros(tape.variables if branching is None else branching)
     return Workspace(new_forms(tape), new_relaxation(tape), new_tableau(tape), widths)
 
 
@@ -57,7 +57,7 @@ def run_step(step: int, tape: Tape, box: Floats, work: Workspace) -> bool:
         relax(tape, box, forms, rows)
         alive = gauss_jordan(tape, forms, rows, tableau)
     else:
-        alive = push_bounds(tape, forms, rows, tableau)
+        alive = push_bounds(tape, forms, rows, tableau, len(work.widths))
     return alive and narrow_variables(tape, box, forms)
 
 

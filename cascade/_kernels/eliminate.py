@@ -1,8 +1,8 @@
 """Contractors that combine the rows of the relaxation, as the tableau proposes."""
 
-from .interval import EMPTY, Floats, add, around, load, mul, narrow, point, store
-from .jit import inner
-from .relaxation import Relaxation, apply_multipliers, combine_rows, narrow_symbols
+from .interval import EMPTY, ENTIRE, Floats, Interval, add, around, load, mul, narrow, point, store
+from .jit import inline, inner
+from .relaxation import Relaxation, apply_multipliers, combine_rows, narrow_symbols, weighted_range
 from .rounding import INF, dot_error, sum_bound
 from .tableau import Tableau, fill, minimize, read_multipliers, solve_for_variables
 from .tape import Forms, Tape
@@ -32,45 +32,47 @@ def gauss_jordan(tape: Tape, forms: Forms, rows: Relaxation, tableau: Tableau) -
     return True
 
 
+@inline
+def reduce_form(tape: Tape, forms: Forms, tableau: Tableau, node: int, weights: Floats) -> Interval:
+    """After `gauss_jordan`, put the solved rows in place of their variables in a node's form.
+
+    Writes the new weights, a number a symbol, and returns the rest of the form.
+    """
+    for j in range(len(weights)):
+        weights[j] = 0.0
+    rest, size, steps = around(forms.centre[node], forms.error[node]), forms.reach[node], 1
+    for entry in range(tape.start[node], tape.start[node + 1]):
+        weight, line = forms.weight[entry], tableau.solved_line[tape.symbol[entry]]
+        weights[tape.symbol[entry]] += weight
+        if line >= 0:
+            solved = tableau.solved[line]
+            for j in range(len(weights)):
+                weights[j] -= weight * solved[j]
+            rest = add(rest, mul(point(weight), load(tableau.solved_limits, line)))
+            size += abs(weight) * tableau.solved_reach[line]
+            steps += 1
+    slack = sum_bound(dot_error(size, steps + 1), steps * len(weights))
+    return add(rest, (-slack, slack)) if slack < INF else ENTIRE
+
+
 @inner
 def substitute(tape: Tape, box: Floats, forms: Forms, rows: Relaxation, tableau: Tableau) -> bool:
-    """The paper's Procedure 2, after `gauss_jordan`: narrow the argument of each nonlinear
-    operation by putting the solved rows in place of their variables."""
-    weights, noise = rows.combined, forms.noise
+    """The paper's Procedure 2: narrow each argument of a nonlinear operation by its reduced form."""
     for node in range(tape.variables, len(tape.op)):
-        if not tape.is_argument[node]:
-            continue
-        for j in range(len(weights)):
-            weights[j] = 0.0
-        total, size, steps = around(forms.centre[node], forms.error[node]), forms.reach[node], 1
-        for entry in range(tape.start[node], tape.start[node + 1]):
-            weight, line = forms.weight[entry], tableau.solved_line[tape.symbol[entry]]
-            weights[tape.symbol[entry]] += weight
-            if line >= 0:
-                solved = tableau.solved[line]
-                for j in range(len(weights)):
-                    weights[j] -= weight * solved[j]
-                total = add(total, mul(point(weight), load(tableau.solved_limits, line)))
-                size += abs(weight) * tableau.solved_reach[line]
-                steps += 1
-        least = most = 0.0
-        for j in range(len(weights)):
-            low, high = weights[j] * noise[j, 0], weights[j] * noise[j, 1]
-            least += min(low, high)
-            most += max(low, high)
-        slack = sum_bound(dot_error(size, steps + len(weights)), steps * len(weights))
-        if slack < INF and not narrow(box, node, add(add(total, (least, most)), (-slack, slack))):
-            return False
+        if tape.is_argument[node]:
+            rest = reduce_form(tape, forms, tableau, node, rows.combined)
+            if not narrow(box, node, add(rest, weighted_range(rows.combined, forms.noise))):
+                return False
     return True
 
 
 @inner
-def push_bounds(tape: Tape, forms: Forms, rows: Relaxation, tableau: Tableau) -> bool:
-    """After `gauss_jordan`, pivot on to the best basis for each bound of each variable."""
+def push_bounds(tape: Tape, forms: Forms, rows: Relaxation, tableau: Tableau, count: int) -> bool:
+    """After `gauss_jordan`, pivot on to the best basis for each bound of `count` variables."""
     for symbol in range(tape.symbols):
         store(tableau.reached, symbol, EMPTY)
     for side in range(2):
-        for variable in range(tape.variables):
+        for variable in range(count):
             if abs(tableau.reached[variable, side] - forms.noise[variable, side]) < _NEARLY_REACHED:
                 continue
             for symbol in range(tape.symbols):

@@ -1,5 +1,6 @@
 """Interval values and derivatives of a tape. A float is an interval of no width."""
 
+from .binary import binary_image, binary_slope, is_binary
 from .interval import (
     ENTIRE,
     ONE,
@@ -15,7 +16,7 @@ from .interval import (
     store,
 )
 from .jit import inline, inner, kernel
-from .operations import IMAGE, LINEAR, PRODUCT, SLOPE, ask
+from .operations import IMAGE, LINEAR, SLOPE, ask
 from .tape import Tape
 
 
@@ -36,8 +37,8 @@ def node_image(tape: Tape, box: Floats, node: int) -> Interval:
             total = add(total, scaled(load(tape.coefficient, k), load(box, tape.operand[k])))
         return total
     x = load(box, tape.operand[term])
-    if op == PRODUCT:
-        return mul(x, load(box, tape.operand[term + 1]))
+    if is_binary(op):
+        return binary_image(op, x, load(box, tape.operand[term + 1]))
     return ask(op, IMAGE, x, ENTIRE, total)
 
 
@@ -46,8 +47,8 @@ def _local_slope(tape: Tape, box: Floats, node: int, term: int) -> Interval:
     op, first = tape.op[node], tape.first[node]
     if op == LINEAR:
         return load(tape.coefficient, term)
-    if op == PRODUCT:
-        return load(box, tape.operand[first + 1 if term == first else first])
+    if is_binary(op):
+        return binary_slope(op, load(box, tape.operand[first + 1 if term == first else first]))
     x = load(box, tape.operand[term])
     return ask(op, SLOPE, x, load(box, node), load(tape.constant, node))
 

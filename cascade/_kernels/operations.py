@@ -33,8 +33,9 @@ from .interval import (
 from .jit import inner, kernel
 from .rounding import INF
 
-VARIABLE, LINEAR, PRODUCT = range(3)
-RECIPROCAL, SQUARE, SQRT, POWER, EXP, LOG, SIN, COS, TAN, TANH, ABS = range(3, 14)
+VARIABLE, LINEAR = range(2)
+PRODUCT, LOG_SUM, LOG_DIFFERENCE = range(2, 5)  # two arguments; their rules are in binary.py
+RECIPROCAL, SQUARE, SQRT, POWER, EXP, LOG, SIN, COS, TAN, TANH, ABS = range(5, 16)
 
 FUNCTIONS = {
     sympy.exp: EXP,

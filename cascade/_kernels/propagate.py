@@ -1,9 +1,10 @@
 """Forward-backward propagation of intervals through the DAG."""
 
+from .binary import binary_preimages, is_binary
 from .evaluate import node_image, scaled
 from .interval import ONE, Floats, add, load, narrow, neg, other_factor, store, sub
 from .jit import inline, inner
-from .operations import LINEAR, PREIMAGE, PRODUCT, ask
+from .operations import LINEAR, LOG_SUM, PREIMAGE, ask
 from .tape import Forms, Tape
 
 
@@ -45,17 +46,17 @@ def backward(tape: Tape, box: Floats, forms: Forms) -> bool:
     """Narrow operands to what their users allow, after a pass that filled `forms.image`."""
     for node in range(len(tape.op) - 1, tape.variables - 1, -1):
         op, z = tape.op[node], load(box, node)
-        if op <= PRODUCT and z == load(forms.image, node):
+        if op <= LOG_SUM and z == load(forms.image, node):
             continue  # nothing new to pass down; other operations still impose their domain
         if op == LINEAR:
             if not _narrow_terms(tape, box, node, forms.partial):
                 return False
             continue
         x = tape.operand[tape.first[node]]
-        if op == PRODUCT:
+        if is_binary(op):
             y = tape.operand[tape.first[node] + 1]
-            alive = narrow(box, x, other_factor(z, load(box, y), load(box, x)))
-            alive = alive and narrow(box, y, other_factor(z, load(box, x), load(box, y)))
+            left, right = binary_preimages(op, load(box, x), load(box, y), z)
+            alive = narrow(box, x, left) and narrow(box, y, right)
         else:
             alive = narrow(box, x, ask(op, PREIMAGE, load(box, x), z, load(tape.constant, node)))
         if not alive:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .interval import (
+    ENTIRE,
     ZERO,
     Floats,
     Indices,
@@ -71,19 +72,24 @@ def relax(tape: Tape, box: Floats, forms: Forms, rows: Relaxation) -> None:
 
 
 @inner
-def narrow_symbols(weights: Floats, limits: Interval, noise: Floats) -> bool:
-    """The paper's Procedure 3 on sum(weights * noise) in limits. False if it cannot hold."""
+def weighted_range(weights: Floats, noise: Floats) -> Interval:
+    """The range of sum(weights * noise)."""
     least = most = size = 0.0
     for j in range(len(weights)):
         low, high = weights[j] * noise[j, 0], weights[j] * noise[j, 1]
         least += min(low, high)
         most += max(low, high)
         size += abs(weights[j])
-    if not size < INF:
-        return True
     slack = dot_error(size, len(weights))
-    rise = sum_up(limits[1] - sum_down(least - slack))  # how far a term can be above its least
-    fall = sum_up(sum_up(most + slack) - limits[0])
+    return (sum_down(least - slack), sum_up(most + slack)) if slack < INF else ENTIRE
+
+
+@inner
+def narrow_symbols(weights: Floats, limits: Interval, noise: Floats) -> bool:
+    """The paper's Procedure 3 on sum(weights * noise) in limits. False if it cannot hold."""
+    least, most = weighted_range(weights, noise)
+    rise = sum_up(limits[1] - least)  # how far any one term can be above its least
+    fall = sum_up(most - limits[0])
     if rise < 0.0 or fall < 0.0:
         return False
     room = min(rise, fall)
@@ -112,7 +118,7 @@ def combine_rows(tape: Tape, forms: Forms, rows: Relaxation, combined: Floats) -
         limits = add(limits, mul(point(multiplier), load(rows.limits, row)))
     slack = sum_bound(dot_error(size, rows.count[0]), rows.count[0] * len(combined))
     if not (slack < INF and is_bounded(limits)):
-        return -INF, INF
+        return ENTIRE
     return add(limits, (-slack, slack))
 
 

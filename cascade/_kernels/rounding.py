@@ -12,7 +12,7 @@ INF = float("inf")
 MAX = sys.float_info.max
 EPS = sys.float_info.epsilon  # |x| * EPS is at least one ulp of x
 TINY = sys.float_info.min  # covers whatever underflow can lose
-LIBM_ULPS = 4.0  # the error assumed of exp, log, pow, sin, cos, tan, tanh and their inverses
+LIBM_ULPS = 4.0  # the error assumed of each function in the math library
 
 
 @inner
@@ -68,3 +68,9 @@ def dot_error(magnitude: float, terms: int) -> float:
 def sum_bound(total: float, terms: int) -> float:
     """An upper bound on a sum of `terms` non-negative products that was rounded to `total`."""
     return total + dot_error(total, terms)
+
+
+@inner
+def composite_error(magnitude: float) -> float:
+    """Bounds the error of a well-conditioned formula of two library calls and a few roundings."""
+    return (2.0 * LIBM_ULPS + 8.0) * EPS * magnitude + TINY

@@ -48,6 +48,13 @@ class Forms(NamedTuple):
     image: Floats  # scratch: an interval a node
 
 
+def new_box(tape: Tape, variables: Floats) -> Floats:
+    box = np.empty((len(tape.op), 2))
+    box[: tape.variables], box[tape.variables :] = variables, (-np.inf, np.inf)
+    box[tape.rows, 0] = box[tape.rows[: tape.equations], 1] = 0.0
+    return box
+
+
 def new_forms(tape: Tape) -> Forms:
     nodes, terms = len(tape.op), len(tape.operand)
     return Forms(

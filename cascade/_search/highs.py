@@ -1,6 +1,7 @@
 """LP pruning. HiGHS only proposes: each dual vector and ray goes through `check_duals`."""
 
 import contextlib
+import functools
 
 import highspy
 import numpy as np
@@ -33,10 +34,17 @@ class LinearPruning:
         self._program = new_program(tape)
         self._costs = np.zeros(tape.symbols)
         self._continuous = np.zeros(tape.symbols, np.int32)
-        self._highs = highspy.Highs()
-        for option, value in _OPTIONS.items():
-            self._highs.setOptionValue(option, value)
         self.solves = 0
+
+    @functools.cached_property
+    def _highs(self) -> highspy.Highs:
+        highs = highspy.Highs()
+        for option, value in _OPTIONS.items():
+            highs.setOptionValue(option, value)
+        return highs
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in self.__dict__.items() if name != "_highs"}
 
     def __call__(self, box: Floats, variables: Indices) -> bool:
         """Push the bounds of `variables`, in their order. False if the box is empty."""

@@ -21,6 +21,7 @@ from ..results import Result, Stats
 from ..solution import Reason, Solution
 from . import outcome
 from .farm import Farm, farm_out
+from .general import GeneralSpace
 from .limits import Limits, Stop
 from .search import Search, Task
 from .space import Space
@@ -107,7 +108,7 @@ class _Run:
         special = None if wanted == "general" else self._model._space(system)
         if isinstance(special, str):
             self._notes.append(f"The general search ran, because {special}.")
-        return special if isinstance(special, Space) else Space(system)
+        return special if isinstance(special, Space) else GeneralSpace(system)
 
     def every(self, seconds: float, chore: Callable[[], None]) -> None:
         """Do a chore now, so that it fails early if it must, and then at intervals."""

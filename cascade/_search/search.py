@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels.interval import Floats
-from .._local.function import middle, widths
+from .._local.function import middle, overlap
 from .._local.newton import Checkpoint
 from .prover import Prover
 from .space import Space
 from .undecided import Undecided
 
-_CONVERGED = 1e-6  # a box this narrow, relative to its size, probably surrounds a root
 
 
 class Task(NamedTuple):
@@ -44,7 +43,7 @@ class Search:
         if not all(contractor(box) for contractor in space.cheap):
             return []
         variables = space.variables(box)
-        if self._is_cleared(variables):
+        if not overlap(variables, space.system.domain) or self._is_cleared(variables, space.is_narrow(box)):
             return []
         troubled = self.undecided.borders(variables)
         if troubled and self.undecided.absorbs(variables):
@@ -58,13 +57,12 @@ class Search:
         self.lp_solves += space.linear.solves - solves
         return space.split(box, ranking[0]) if alive else []
 
-    def _is_cleared(self, variables: Floats) -> bool:
+    def _is_cleared(self, variables: Floats, is_narrow: bool) -> bool:
         """Whether the box holds no root but a proved one, after looking for one where it pays."""
         prover = self.prover
         if prover.clears(variables):
             return True
-        size = np.abs(variables).max(axis=1) + 1e-3 * prover.function.typical
-        if (widths(variables) <= _CONVERGED * size).all():
+        if is_narrow:
             prover.hunt(middle(variables), self._anywhere, 12)
         elif self.boxes >= self._next_hunt:
             # Early solutions, at a cost that falls as the search goes on.

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model import Model
 from .search import Search, Task
-from .space import Space
+from .general import GeneralSpace
 
 
 @functools.cache
@@ -15,7 +15,7 @@ def load_kernels() -> None:
     x = model.variable("x", -2.0, 2.0)
     model.equation(x**2 - 2**model.parameter("a", 0.5))
     with np.errstate(all="ignore"):
-        search = Search(Space(model._system()), lambda: None)
+        search = Search(GeneralSpace(model._system()), lambda: None)
         search.stack.append(Task(search.space.system.box(search.space.system.domain), 1.0))
     while search.stack:
         search.step()

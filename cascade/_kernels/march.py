@@ -1,0 +1,66 @@
+"""Affine evaluation of a tape whose equilibrium stages come from an atlas.
+
+A stage is a run of LINEAR nodes: u_i - u_j for each j < i, a bare noise node for the common
+error, and the outputs. The lookup writes the coefficients of the last two for the box at hand.
+"""
+
+from .affine import extend_forms, start_forms
+from .atlas import Atlas, draw, look_up
+from .cells import FARTHEST, Fit
+from .interval import ENTIRE, Floats, Indices, load, narrow, point, store
+from .jit import inner, kernel
+from .tape import Forms, Tape
+
+
+@inner
+def _read_region(box: Floats, node: int, region: Floats) -> bool:
+    """Whether the atlas covers the ranges of the differences that start at `node`."""
+    is_covered = True
+    for i in range(len(region)):
+        for j in range(i):
+            region[i, j], region[j, i] = box[node, 1], -box[node, 0]
+            is_covered = is_covered and max(region[i, j], region[j, i]) <= FARTHEST
+            node += 1
+    return is_covered
+
+
+@inner
+def _write_stage(tape: Tape, box: Floats, common: int, fit: Fit, is_known: bool) -> bool:
+    outputs, components = fit.slopes.shape
+    store(box, common, ENTIRE)  # it stands for another quantity in every lookup
+    store(tape.constant, common, load(fit.offsets, outputs) if is_known else ENTIRE)
+    for output in range(outputs):
+        node = common + 1 + output
+        store(tape.constant, node, load(fit.offsets, output) if is_known else ENTIRE)
+        for i in range(components):
+            store(tape.coefficient, tape.first[node] + i, point(fit.slopes[output, i]))
+        if is_known and not narrow(box, node, load(fit.ranges, output)):
+            return False
+    return True
+
+
+@kernel
+def march(
+    tape: Tape, box: Floats, forms: Forms, stages: Indices, atlas: Atlas, budget: int, tolerance: float
+) -> bool:
+    """Compute the forms of all nodes. False if the box holds no solution.
+
+    `stages` has a line a stage: its first node, and the root patch to look it up in.
+    """
+    components = len(atlas.fit.region)
+    start_forms(tape, box, forms)
+    done = tape.variables
+    for stage in range(len(stages)):
+        first, patch = stages[stage, 0], stages[stage, 1]
+        common = first + components * (components - 1) // 2
+        if not extend_forms(tape, box, forms, done, common):
+            return False
+        if atlas.uses[patch // 2] < 0:
+            draw(atlas, patch // 2)
+        is_covered = _read_region(box, first, atlas.fit.region)
+        if is_covered and not look_up(atlas, patch, budget, tolerance):
+            return False
+        if not _write_stage(tape, box, common, atlas.fit, is_covered):
+            return False
+        done = common
+    return extend_forms(tape, box, forms, done, len(tape.op))

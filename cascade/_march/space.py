@@ -1,0 +1,107 @@
+"""The structured search space: boxes of tear variables."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._compile.system import System
+from .._kernels.blame import measure_movement
+from .._kernels.contract import Step, contract, new_workspace
+from .._kernels.evaluate import evaluate
+from .._kernels.interval import Floats, Indices
+from .._kernels.march import march
+from .._kernels.tape import Tape
+from .._local.function import widths
+from .._search.highs import LinearPruning
+from .._search.space import FINEST, Space, middle_cut
+from ..errors import ModelError
+from .equilibrium import Equilibrium
+
+_NARROW = 1e-3
+TUNE = dict(budget=12, tol=0.003, rounds=8, enough=0.5, mix=1e-3,
+ steps=(Step.GAUSS_JORDAN, Step.PUSH_BOUNDS, Step.SUBSTITUTE, Step.BACKWARD))
+
+
+class Readout(NamedTuple):
+    """A tape whose variables are all nodes of the march, and its nodes for the model's variables."""
+
+    tape: Tape
+    nodes: Indices
+
+
+class MarchSpace(Space):
+    name = "structured"
+
+    def __init__(
+        self,
+        system: System,
+        tape: Tape,
+        whole: Floats,
+        tears: int,
+        stages: Indices,
+        fractions: Indices,
+        equilibrium: Equilibrium,
+        readout: Readout,
+    ) -> None:
+        self.system, self._tape, self._whole, self._tears = system, tape, whole, tears
+        self._stages, self._fractions = stages, fractions
+        self._equilibrium, self._readout = equilibrium, readout
+        self._work = new_workspace(tape, tears)
+        self._read = np.zeros((len(readout.tape.op), 2))
+        self._moved = np.zeros(tape.variables)
+        self._steps = np.array(TUNE["steps"])
+        self.cheap = [self._march]
+        self.linear = LinearPruning(tape, self._work)
+
+    def _march(self, box: Floats) -> bool:
+        tape, work, atlas = self._tape, self._work, self._equilibrium.atlas()
+        before = widths(box[: tape.variables]) + 1e-300
+        for _ in range(TUNE["rounds"]):
+            tolerance = TUNE["tol"] * min(1.0, before[: self._tears].max())
+            if not march(tape, box, work.forms, self._stages, atlas, TUNE["budget"], tolerance):
+                return False
+            if not contract(tape, box, work, self._steps, 1, 1.0):
+                return False
+            after = widths(box[: tape.variables]) + 1e-300
+            if (after / before).prod() > TUNE["enough"] or tolerance < 1e-9:
+                break
+            before = after
+        return True
+
+    def whole(self) -> Floats | None:
+        return self._whole.copy()
+
+    def variables(self, box: Floats) -> Floats:
+        self._read[: len(box)] = box
+        domain = self.system.domain
+        if not evaluate(self._readout.tape, self._read):
+            return domain
+        low, high = self._read[self._readout.nodes].T
+        return np.column_stack([np.maximum(low, domain[:, 0]), np.minimum(high, domain[:, 1])])
+
+    def locate(self, box: Floats) -> dict[str, Any]:
+        return {"tears": box[: self._tears].tolist()}
+
+    def reopen(self, variables: Floats, place: Mapping[str, Any]) -> Floats:
+        if len(place.get("tears", ())) != self._tears:
+            raise ModelError("The result to resume has pending boxes that do not fit the model.")
+        box = self._whole.copy()
+        box[: self._tears] = place["tears"]
+        return box
+
+    def is_narrow(self, box: Floats) -> bool:
+        return bool(widths(box[: self._tears]).max() < _NARROW)
+
+    def rank(self, box: Floats, evenly: bool) -> Indices:
+        ranges = box[: self._tape.variables]
+        score = width = widths(ranges)
+        if not evenly:
+            measure_movement(self._tape, box, self._work.forms, self._fractions, self._moved)
+            score = self._moved
+            score[: self._tears] += (TUNE["mix"] * np.minimum(width[: self._tears], 1e3)) ** 2
+        order = np.argsort(-score)
+        return order[(width > FINEST * (1.0 + np.abs(ranges).max(axis=1)))[order]]
+
+    def split_point(self, low: float, high: float) -> float:
+        return middle_cut(low, high, 4.0, 16.0)

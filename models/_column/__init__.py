@@ -1,0 +1,1 @@
+"""The parts of `Column`: its equations, specifications, starting points and march."""

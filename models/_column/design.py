@@ -1,0 +1,72 @@
+"""The hardware of a column, checked."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from cascade import _checks
+from cascade.errors import ModelError
+
+from ..streams import SideDraw
+
+MOST_STAGES = 1000
+
+
+def _end(value: Any, what: str) -> str | None:
+    if value is None:
+        return None
+    return None if _checks.choice(value, what, ["total", "partial", "none"]) == "none" else value
+
+
+def _per_stage(value: Any, what: str, stages: int) -> list[float]:
+    if not isinstance(value, Sequence | np.ndarray) or np.shape(np.array(value, object)) == ():
+        return [_checks.positive(value, what)] * stages
+    if len(value) != stages:
+        raise ModelError(f"{what} has {len(value)} values. Give one, or one for each of {stages} stages.")
+    return [_checks.positive(entry, what) for entry in value]
+
+
+def several(values: Any, kind: type, what: str) -> list[Any]:
+    """One instance of `kind`, or many, as a list."""
+    listed = list(values) if isinstance(values, Iterable) else [values]
+    if not all(isinstance(value, kind) for value in listed):
+        raise ModelError(f"{what} must be a list of {kind.__name__}(...).")
+    return listed
+
+
+class Design:
+    def __init__(
+        self,
+        stages: int,
+        pressure: Any,
+        condenser: str | None,
+        reboiler: str | None,
+        side_draws: Iterable[SideDraw],
+        efficiency: Any,
+    ) -> None:
+        self.stages = _checks.whole(stages, "stages", 1)
+        if self.stages > MOST_STAGES:
+            raise ModelError(f"A column has at most {MOST_STAGES} stages, not {self.stages}.")
+        self.condenser, self.reboiler = _end(condenser, "condenser"), _end(reboiler, "reboiler")
+        if self.stages == 1 and self.condenser == self.reboiler == "partial":
+            raise ModelError("A partial condenser and a partial reboiler are two stages. Give stages=2 or more.")
+        self.pressures = _per_stage(pressure, "pressure", self.stages)
+        self.side_draws: list[SideDraw] = several(side_draws, SideDraw, "side_draws")
+        for draw in self.side_draws:
+            self.check_stage(draw.stage, "A side draw")
+        self.efficiencies = _per_stage(efficiency, "efficiency", self.stages)
+        if max(self.efficiencies) > 1.0:
+            raise ModelError("A Murphree efficiency is a share of at most 1, not a percentage.")
+        for end, stage in ((self.condenser, 0), (self.reboiler, -1)):
+            if end == "partial":
+                self.efficiencies[stage] = 1.0
+
+    def check_stage(self, stage: Any, what: str) -> int:
+        number = _checks.whole(stage, f"{what}'s stage", 1)
+        if number > self.stages:
+            raise ModelError(
+                f"{what} is on stage {number}, which is out of range. "
+                f"The stages are numbered from 1 at the top to {self.stages}."
+            )
+        return number

@@ -1,0 +1,184 @@
+"""The MESH equations of a column: material balances, equilibria, summations and heat balances."""
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import sympy
+
+from cascade import _checks
+from cascade._kernels.interval import Interval
+from cascade.errors import ModelError
+
+from .._properties import Properties
+from .._unit import Scope, Values, total
+from ..streams import Flow
+from .design import Design
+
+
+class Phase(NamedTuple):
+    """A stream of one phase."""
+
+    flow: sympy.Expr
+    fractions: Sequence[sympy.Expr]
+    molar_heat: sympy.Expr
+
+    def as_flow(self) -> Flow:
+        return Flow([self.flow * f for f in self.fractions], self.flow * self.molar_heat)
+
+
+class Mesh:
+    """Writes a column into a scope. Dictionaries go by stage, from 1 at the top.
+
+    The reflux of a total condenser is the liquid of stage 0, and the boil-up of a total
+    reboiler is the vapour of stage N + 1.
+    """
+
+    def __init__(self, scope: Scope, properties: Properties, design: Design) -> None:
+        self.scope, self.properties, self.design = scope, properties, design
+        self.stages = stages = range(1, design.stages + 1)
+        self.last = design.stages
+        self.flows: list[sympy.Symbol] = []
+        self.x = {j: scope.fractions("x", j) for j in stages}
+        self.y = {j: scope.fractions("y", j) for j in stages}
+        self.T = {j: properties.temperature(f"T[{j}]") for j in stages}
+        self.pressure = self._pressures()
+        self.liquid = {j: self._phase("liquid", self._flow(f"L[{j}]"), self.x[j], j) for j in stages}
+        self.vapor = {j: self._phase("vapor", self._flow(f"V[{j}]"), self.y[j], j) for j in stages}
+        self.distillate, self.bottoms = self.vapor[1], self.liquid[self.last]
+        self.first_drop: list[sympy.Symbol] = []  # at the dew point of a total reboiler's vapour
+        self.duties: dict[str, sympy.Symbol] = {}
+        self.duty_values: dict[str, sympy.Expr] = {}
+        self.holdups: dict[str, sympy.Symbol] = {}
+        self.feeds: list[tuple[int, Flow]] = []
+        if design.condenser == "total":
+            self._total_condenser()
+        if design.reboiler == "total":
+            self._total_reboiler()
+        self.draws = [
+            (draw.stage, (self.liquid if draw.phase == "liquid" else self.vapor)[draw.stage]._replace(
+                flow=scope.parameter(f"side_draw_{k}", draw.flow)))
+            for k, draw in enumerate(design.side_draws, 1)
+        ]
+        positive = {*self.pressure.values(), *(draw.flow for _, draw in self.draws)}
+        scope.unit._watch(functools.partial(_stay_positive, [symbol.name for symbol in positive]))
+
+    def _pressures(self) -> dict[int, sympy.Symbol]:
+        """By stage. A total condenser or reboiler has that of the stage next to it."""
+        values = self.design.pressures
+        if len(set(values)) == 1:
+            symbols = [self.scope.parameter("pressure", values[0])] * len(values)
+        else:
+            symbols = [self.scope.parameter(f"pressure[{j}]", p) for j, p in enumerate(values, 1)]
+        return dict(enumerate([symbols[0], *symbols, symbols[-1]]))
+
+    def _flow(self, name: str) -> sympy.Symbol:
+        self.flows.append(self.scope.variable(name, 0, math.inf))
+        return self.flows[-1]
+
+    def _phase(self, phase: str, flow: sympy.Expr, fractions: Sequence[sympy.Expr], j: int) -> Phase:
+        return Phase(flow, fractions, self.properties.heat(phase, fractions, self.T.get(j, sympy.S.One)))
+
+    @property
+    def needs_end_temperatures(self) -> bool:
+        return self.properties.energy == "enthalpy" and self.properties.has_temperature
+
+    def _total_condenser(self) -> None:
+        if self.needs_end_temperatures:
+            self.T[0] = self.properties.temperature("T[0]")
+            bubble = self.properties.vapor_over(self.y[1], self.T[0], self.pressure[0])
+            self.scope.equation("bubble point of the reflux", total(bubble) - 1)
+        self.liquid[0] = reflux = self._phase("liquid", self._flow("L[0]"), self.y[1], 0)
+        self.distillate = reflux._replace(flow=self._flow("D"))
+        rising = self.vapor[1]
+        self.scope.equation("condenser balance", rising.flow - reflux.flow - self.distillate.flow)
+        self._duty("condenser_duty", rising.flow * (rising.molar_heat - reflux.molar_heat))
+
+    def _total_reboiler(self) -> None:
+        j, falling = self.last + 1, self.liquid[self.last]
+        if self.needs_end_temperatures:
+            self.T[j] = self.properties.temperature(f"T[{j}]")
+            self.first_drop = self.scope.fractions("x", j)
+            rising = self.properties.vapor_over(self.first_drop, self.T[j], self.pressure[j])
+            for name, y, wanted in zip(self.scope.names, rising, falling.fractions, strict=True):
+                self.scope.equation(f"equilibrium[{j},{name}]", wanted - y)
+            self.scope.equation("dew point of the boil-up", total(self.first_drop) - 1)
+        self.vapor[j] = boilup = self._phase("vapor", self._flow(f"V[{j}]"), falling.fractions, j)
+        self.bottoms = falling._replace(flow=self._flow("B"))
+        self.scope.equation("reboiler balance", falling.flow - boilup.flow - self.bottoms.flow)
+        self._duty("reboiler_duty", boilup.flow * (boilup.molar_heat - falling.molar_heat))
+
+    def _duty(self, name: str, value: sympy.Expr) -> None:
+        if self.properties.energy != "constant_molar_overflow":
+            symbol = self.scope.variable({"condenser_duty": "Qc", "reboiler_duty": "Qr"}[name])
+            self.duties[name], self.duty_values[name] = symbol, value
+            self.scope.equation(f"{name} balance", value - symbol)
+
+    @property
+    def reflux(self) -> Phase:
+        return self.liquid[0 if self.design.condenser == "total" else 1]
+
+    @property
+    def boilup(self) -> Phase:
+        return self.vapor[self.last + (self.design.reboiler == "total")]
+
+    def write_stages(self, feeds: Sequence[tuple[int, Flow]]) -> None:
+        self.feeds = list(feeds)
+        fed = {stage for stage, _ in feeds}
+        if self.design.condenser is None and 1 not in fed:
+            raise ModelError("Without a condenser, stage 1 needs a liquid feed.")
+        if self.design.reboiler is None and self.last not in fed:
+            raise ModelError(f"Without a reboiler, stage {self.last} needs a vapour feed.")
+        falling = {j: phase.as_flow() for j, phase in self.liquid.items()}
+        rising = {j: phase.as_flow() for j, phase in self.vapor.items()}
+        for j in self.stages:
+            entering = [flow for flow in (falling.get(j - 1), rising.get(j + 1)) if flow]
+            entering += [flow for stage, flow in feeds if stage == j]
+            leaving = [falling[j], rising[j], *(d.as_flow() for stage, d in self.draws if stage == j)]
+            self._write_balances(j, entering, leaving)
+            self._write_equilibrium(j)
+
+    def _write_balances(self, j: int, entering: Sequence[Flow], leaving: Sequence[Flow]) -> None:
+        for i, name in enumerate(self.scope.names):
+            gain = total([*(f.amounts[i] for f in entering), *(-f.amounts[i] for f in leaving)])
+            self.holdups[self.scope.equation(f"balance[{j},{name}]", gain)] = self.x[j][i]
+        heat = total([*(f.heat for f in entering), *(-f.heat for f in leaving)])
+        if j == 1 and self.design.condenser == "partial":
+            self._duty("condenser_duty", heat)
+        elif j == self.last and self.design.reboiler == "partial":
+            self._duty("reboiler_duty", -heat)
+        else:
+            self.scope.equation(f"heat balance[{j}]", heat)
+
+    def _write_equilibrium(self, j: int) -> None:
+        ideal = self.properties.vapor_over(self.x[j], self.T[j], self.pressure[j])
+        efficiency = sympy.Rational(self.design.efficiencies[j - 1])
+        if efficiency != 1:
+            below = zip(ideal, self._vapor_below(j), strict=True)
+            ideal = [efficiency * best + (1 - efficiency) * entering for best, entering in below]
+        for name, y, reached in zip(self.scope.names, self.y[j], ideal, strict=True):
+            self.scope.equation(f"equilibrium[{j},{name}]", y - reached)
+        self.scope.equation(f"liquid summation[{j}]", total(self.x[j]) - 1)
+        is_implied = not self.properties.has_temperature
+        self.scope.equation(f"vapor summation[{j}]", total(self.y[j]) - 1, redundant=is_implied)
+
+    def _vapor_below(self, j: int) -> Sequence[sympy.Expr]:
+        if j + 1 in self.vapor:
+            return self.vapor[j + 1].fractions
+        fed = self.fed([j])
+        return [amount / fed.total for amount in fed.amounts]
+
+    def temperature_range(self, values: Values) -> Interval:
+        return self.properties.temperature_range([values[p.name] for p in self.pressure.values()])
+
+    def fed(self, stages: Sequence[int]) -> Flow:
+        """All feeds to these stages together."""
+        flows = [flow for stage, flow in self.feeds if stage in stages]
+        amounts = [total(flow.amounts[i] for flow in flows) for i in range(len(self.scope.names))]
+        return Flow(amounts, total(flow.heat for flow in flows))
+
+
+def _stay_positive(names: Sequence[str], values: Values) -> None:
+    for name in names:
+        _checks.positive(values[name], name)

@@ -1,0 +1,123 @@
+"""Rough numbers to start the local solver from, and to warn by. Nothing here is proved."""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy
+
+from cascade._kernels.interval import Floats
+from cascade.thermo import Mixture, T
+
+
+@functools.lru_cache(maxsize=64)
+def _log_pressures(formulas: tuple[sympy.Expr, ...]) -> Callable[..., Any]:
+    return sympy.lambdify(T, list(formulas), "numpy", docstring_limit=0)
+
+
+def volatilities(mixture: Mixture, x: Floats, temperature: float, pressure: float) -> Floats:
+    """K of the components that are present in x, and 0 for the others."""
+    if mixture.relative_volatility:
+        return np.array(mixture.relative_volatility) / (x @ mixture.relative_volatility)
+    pairs = zip(mixture.components, x, strict=True)
+    formulas = tuple(c._log_vapor_pressure() if has else -sympy.oo for c, has in pairs)
+    logs = mixture._log_gamma_values(x, temperature) + _log_pressures(formulas)(temperature)
+    return np.exp(logs) / pressure
+
+
+class FlashEstimate(NamedTuple):
+    x: Floats
+    y: Floats
+    T: float
+    pressure: float
+    vapor_fraction: float
+
+
+def _rising_root(function: Callable[[float], float], low: float, high: float) -> float:
+    for _ in range(14):
+        centre = 0.5 * (low + high)
+        low, high = (low, centre) if function(centre) > 0.0 else (centre, high)
+    return 0.5 * (low + high)
+
+
+def estimate_flash(
+    mixture: Mixture, z: Floats, known: Sequence[float | None], rounds: int = 8
+) -> FlashEstimate:
+    """Successive substitution. Of `known`, (T, pressure, vapour fraction), one is None."""
+    temperature, pressure, share = known
+    if temperature is None:
+        present = np.flatnonzero(z).tolist()
+        ends = (0.0, 1.0) if mixture.relative_volatility else mixture._liquid_range(present, [pressure or 0])
+    else:
+        ends = (-28.0, 60.0) if pressure is None else (0.0, 1.0)
+
+    def conditions(unknown: float) -> tuple[float, float, float]:
+        return (
+            unknown if temperature is None else temperature,
+            math.exp(-unknown) if pressure is None else pressure,
+            unknown if share is None else share,
+        )
+
+    def phases(unknown: float) -> tuple[Floats, Floats]:
+        kelvin, pascal, vapor = conditions(unknown)
+        K = volatilities(mixture, x, kelvin, pascal)
+        liquid = np.divide(z, 1.0 - vapor + vapor * K, out=np.zeros_like(z), where=z > 0)
+        return liquid, K * liquid
+
+    def excess(unknown: float) -> float:
+        liquid, vapor = phases(unknown)
+        return float(liquid.sum() - vapor.sum()) * (1.0 if share is None else -1.0)
+
+    x = z
+    for _ in range(1 if share == 0.0 else rounds):
+        unknown = _rising_root(excess, *ends)
+        x, y = (phase / phase.sum() for phase in phases(unknown))
+    return FlashEstimate(x, y, *conditions(unknown))
+
+
+def would_split(mixture: Mixture, x: Floats, temperatures: Floats) -> Floats:
+    """For each liquid, a row of x, whether a descent finds a point below its tangent plane."""
+    if not mixture.activity.can_split:
+        return np.zeros(len(x), bool)
+    z = x.T[:, :, None]  # component, liquid, start
+    kelvin, size = temperatures[:, None], len(mixture)
+    with np.errstate(all="ignore"):
+        level = np.log(z) + mixture._log_gamma_values(z, kelvin)
+        trial = (np.eye(size)[:, None, :] + 1e-3) * (z > 0.0)
+        for _ in range(30):
+            trial = np.exp(level - mixture._log_gamma_values(trial / trial.sum(axis=0), kelvin))
+        trial /= trial.sum(axis=0)
+        gaps = trial * (np.log(trial) + mixture._log_gamma_values(trial, kelvin) - level)
+    return (np.nansum(gaps, axis=0) < -1e-7).any(axis=1)
+
+
+def doubts(mixture: Mixture, x: Floats, temperatures: Floats, used: Sequence[str], places: Sequence[str] = ()) -> list[str]:
+    """Warnings about liquids x at these temperatures, which used the named properties."""
+    if mixture.relative_volatility:
+        return []
+    found = range_warnings(mixture, x, temperatures, used)
+    splitting = would_split(mixture, x, temperatures)
+    if splitting.any():
+        where = ", ".join(place for place, splits in zip(places, splitting, strict=False) if splits)
+        found.append(
+            f"The liquid {'on stage ' + where + ' ' if where else ''}would split in two, "
+            "which these equations leave out."
+        )
+    return found
+
+
+def range_warnings(mixture: Mixture, x: Floats, temperatures: Floats, used: Sequence[str]) -> list[str]:
+    found = []
+    for component, fractions in zip(mixture.components, x.T, strict=True):
+        for name in (name for name in used if name in component.valid):
+            low, high = component.valid[name]
+            outside = temperatures[(fractions > 0.0) & ((temperatures < low) | (temperatures > high))]
+            if len(outside):
+                worst = max(outside, key=lambda kelvin: max(low - kelvin, kelvin - high))
+                found.append(
+                    f"The {name} of {component.name} is used at {worst:.1f} K, outside its "
+                    f"range of {low:.1f} to {high:.1f} K."
+                )
+    return found

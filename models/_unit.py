@@ -1,0 +1,92 @@
+"""What all units have in common."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import sympy
+
+from cascade._kernels.interval import Interval
+from cascade.errors import ModelError
+from cascade.model import Model
+from cascade.thermo import Mixture
+
+Values = Mapping[str, float]
+
+
+class Unit(Model):
+    """A model of a mixture, whose physical bounds and derived parameters follow its parameters."""
+
+    def __init__(self, mixture: Mixture) -> None:
+        if not isinstance(mixture, Mixture):
+            raise ModelError(
+                f"{type(self).__name__} needs a Mixture first, not a {type(mixture).__name__}."
+            )
+        super().__init__()
+        self.mixture = mixture
+        self._ranges: list[tuple[list[str], Callable[[Values], Interval]]] = []
+        self._revisions: list[Callable[[Values], Values | None]] = []
+
+    def _bound(self, variables: Iterable[sympy.Symbol], rule: Callable[[Values], Interval]) -> None:
+        """Search for these variables where a rule of the parameters says."""
+        self._ranges.append(([variable.name for variable in variables], rule))
+
+    def _watch(self, rule: Callable[[Values], Values | None]) -> None:
+        """Run a rule now and at each `set`. It checks parameters, and may return derived ones."""
+        self._revisions.append(rule)
+        self._parameters.update(rule(self._parameters) or {})
+
+    def _revised(self, values: dict[str, float]) -> dict[str, float]:
+        for rule in self._revisions:
+            values.update(rule(values) or {})
+        return values
+
+    def _domain(self) -> dict[str, Interval]:
+        domain = dict(self._bounds)
+        for names, rule in self._ranges:
+            low, high = rule(self._parameters)
+            for name in names:
+                own_low, own_high = domain[name]
+                if own_low > high or own_high < low:
+                    raise ModelError(
+                        f"{name!r} was narrowed to [{own_low:g}, {own_high:g}], outside its "
+                        f"physical range [{low:g}, {high:g}] at these parameters."
+                    )
+                domain[name] = float(max(own_low, low)), float(min(own_high, high))
+        return domain
+
+
+class Scope:
+    """Writes into a unit under a prefix, so that a flowsheet can hold the same part twice."""
+
+    def __init__(self, unit: Unit, prefix: str, present: Sequence[int]) -> None:
+        self.unit, self.prefix, self.mixture = unit, prefix, unit.mixture
+        self.present = list(present)  # the components that are fed; the others are exactly zero
+        self.names = [unit.mixture.names[i] for i in present]
+
+    def variable(self, name: str, low: float = -math.inf, high: float = math.inf) -> sympy.Symbol:
+        return self.unit.variable(self.prefix + name, low, high)
+
+    def parameter(self, name: str, value: Any) -> sympy.Symbol:
+        return self.unit.parameter(self.prefix + name, value)
+
+    def equation(self, name: str, expression: sympy.Expr, redundant: bool = False) -> str:
+        self.unit.equation(expression, self.prefix + name, redundant)
+        return self.prefix + name
+
+    def fractions(self, letter: str, stage: int | None = None) -> list[sympy.Symbol]:
+        """A variable in [0, 1] for each component that is present."""
+        place = "" if stage is None else f"{stage},"
+        return [self.variable(f"{letter}[{place}{name}]", 0, 1) for name in self.names]
+
+    def spread(self, values: Sequence[Any]) -> list[Any]:
+        """Values of the present components, with zeros for the others."""
+        by_component = dict(zip(self.present, values, strict=True))
+        return [by_component.get(i, sympy.S.Zero) for i in range(len(self.mixture))]
+
+    def pick(self, values: Sequence[Any]) -> list[Any]:
+        return [values[i] for i in self.present]
+
+
+def total(terms: Iterable[sympy.Expr]) -> sympy.Expr:
+    return sympy.Add(*terms)

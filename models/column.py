@@ -1,0 +1,192 @@
+"""Distillation columns, absorbers and strippers."""
+
+import functools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import sympy
+
+from cascade import _checks
+from cascade._compile.definition import Constraint, Kind
+from cascade._compile.system import System
+from cascade._kernels.interval import Floats, Interval
+from cascade._local.solve import solve
+from cascade._march.equilibrium import Equilibrium
+from cascade._march.route import Route
+from cascade._search.space import Space
+from cascade.errors import ConvergenceError, ModelError
+from cascade.solution import Solution
+from cascade.thermo import Mixture
+from cascade.thermo.constants import ATMOSPHERE
+
+from ._column import march
+from ._column.design import Design, several
+from ._column.mesh import Mesh
+from ._column.specs import Specifications
+from ._column.start import flat_profile
+from ._column.state import ColumnState
+from ._estimates import doubts
+from ._feeds import feed_flow
+from ._properties import Properties
+from ._unit import Scope, Unit, Values
+from .streams import Feed, SideDraw
+
+_LEAST_FLOW, _MOST_FLOW = 1e-9, 1e3  # relative to the feed, and to the largest specified flow
+
+
+class Column(Unit):
+    """A counter-current cascade of vapour-liquid stages, numbered from 1 at the top.
+
+    stages: the equilibrium stages. A partial condenser or reboiler is one; a total one is not.
+    pressure: in Pa, one value or one a stage.
+    condenser, reboiler: "total", "partial" or None.
+    energy: "constant_molar_overflow", "latent_heat" or "enthalpy".
+    efficiency: Murphree's vapour efficiency, one value or one a stage.
+    temperature_range: where to search, if not from half the lowest boiling point to twice
+        the highest.
+
+    Give one specification for the condenser and one for the reboiler, from:
+    - reflux_ratio, boilup_ratio;
+    - distillate, bottoms, reflux, boilup in mol/s, or with mass_ before them in kg/s;
+    - condenser_duty, reboiler_duty in W, both positive;
+    - distillate_purity, bottoms_purity, distillate_recovery, bottoms_recovery, each a
+      dictionary from a component to a fraction, and temperature, from a stage to kelvin;
+    - specification: a function from the column to an equation in its symbols `x`, `y`, `T`,
+      `L` and `V`, or a list of such functions.
+    """
+
+    def __init__(
+        self,
+        mixture: Mixture,
+        stages: int,
+        pressure: float | Sequence[float] = ATMOSPHERE,
+        feeds: Feed | Iterable[Feed] = (),
+        *,
+        condenser: str | None = "total",
+        reboiler: str | None = "partial",
+        energy: str = "constant_molar_overflow",
+        side_draws: Iterable[SideDraw] = (),
+        efficiency: float | Sequence[float] = 1.0,
+        temperature_range: tuple[float, float] | None = None,
+        **specifications: Any,
+    ) -> None:
+        super().__init__(mixture)
+        design = Design(stages, pressure, condenser, reboiler, side_draws, efficiency)
+        self._feeds: list[Feed] = several(feeds, Feed, "feeds")
+        if not self._feeds:
+            raise ModelError("A column needs a feed, as in feeds=[Feed(stage=5, flows=[...])].")
+        fed = sum(mixture._amounts(f.flows, f"The feed on stage {f.stage}") for f in self._feeds)
+        scope = Scope(self, "", np.flatnonzero(fed).tolist())
+        properties = Properties(scope, energy, temperature_range)
+        self._mesh = mesh = Mesh(scope, properties, design)
+        entering = []
+        for k, feed in enumerate(self._feeds, 1):
+            j = design.check_stage(feed.stage, "A feed")
+            condition = mesh.pressure[j], feed.vapor_fraction, feed.T
+            entering.append((j, feed_flow(scope, properties, f"feed_{k}", feed.flows, *condition)))
+        mesh.write_stages(entering)
+        self._specs = Specifications(mesh, specifications)
+        self._bound(mesh.flows, self._flow_range)
+        if properties.has_temperature:
+            self._bound(mesh.T.values(), mesh.temperature_range)
+        self._built_in, self._own_variables = len(self._constraints), dict(self._bounds)
+        for k, function in enumerate(self._specs.own, 1):
+            self.equation(function(self), f"specification {k}")
+        self._atlas: tuple[object, Equilibrium] | None = None
+
+    @property
+    def x(self) -> Any:
+        """The symbols of the liquid's mole fractions, indexed like a state's."""
+        return np.array([self._mesh.scope.spread(row) for row in self._mesh.x.values()])
+
+    @property
+    def y(self) -> Any:
+        return np.array([self._mesh.scope.spread(row) for row in self._mesh.y.values()])
+
+    @property
+    def T(self) -> Any:
+        return np.array([self[f"T[{j}]"] for j in self._mesh.stages])
+
+    @property
+    def L(self) -> Any:
+        return np.array([self[f"L[{j}]"] for j in self._mesh.stages])
+
+    @property
+    def V(self) -> Any:
+        return np.array([self[f"V[{j}]"] for j in self._mesh.stages])
+
+    def _feed_flows(self, values: Values) -> list[Floats]:
+        return [
+            np.array([values.get(f"feed_{k}[{name}]", 0.0) for name in self.mixture.names])
+            for k in range(1, len(self._feeds) + 1)
+        ]
+
+    def _flow_range(self, values: Values) -> Interval:
+        feed = float(np.sum(self._feed_flows(values)))
+        return _LEAST_FLOW * feed, _MOST_FLOW * self._specs.largest_flow(values, feed)
+
+    def _notes(self) -> list[str]:
+        domain = self._domain()
+        searched = "Searched: all compositions, flows from {:.3g} to {:.3g} mol/s".format(
+            *self._flow_range(self._parameters)
+        )
+        if self._mesh.properties.has_temperature:
+            searched += ", and {:g} to {:g} K".format(*self._mesh.temperature_range(self._parameters))
+        narrowed = [name for name in self._own_variables if self._bounds[name] != self._own_variables[name]]
+        narrowings = ["Narrowed: {} to [{:g}, {:g}].".format(name, *domain[name]) for name in narrowed[:5]]
+        return [searched + ".", *narrowings, *(["See .domain for the rest."] if narrowed[5:] else [])]
+
+    def _space(self, system: System) -> Space | str:
+        mesh, values = self._mesh, self._parameters
+        if system.names != list(self._own_variables):
+            return "variables were added to the column or fixed"
+        reason = march.obstacle(mesh)
+        if reason:
+            return reason
+        pressures = [values[symbol.name] for symbol in mesh.pressure.values()]
+        temperatures = mesh.temperature_range(values) if mesh.properties.has_temperature else (1, 1)
+        if self._atlas is None or self._atlas[0] != pressures:
+            self._atlas = pressures, march.stage_equilibrium(mesh, pressures, temperatures, 2.0**15)
+        equilibrium, flows = self._atlas[1], self._flow_range(values)
+        depth = march.depth(mesh, equilibrium, values, flows)
+        if depth is None:
+            return "the volatilities have no usable bound; try a narrower temperature_range"
+        route = Route(values, equilibrium, depth)
+        marching = march.ColumnMarch(mesh, self._specs, route, values, depth, flows, 2.0**15)
+        return marching.space(system, self._added_constraints())
+
+    def _added_constraints(self) -> list[Constraint]:
+        """The user's equations, inequalities and narrowed bounds."""
+        added = [c for c in list(self._constraints.values())[self._built_in :] if c.kind is not Kind.REDUNDANT]
+        for name, built in self._own_variables.items():
+            for sign, bound, was in zip((1, -1), self._bounds[name], built, strict=True):
+                if bound != was:
+                    added.append(Constraint(name, Kind.AT_LEAST_ZERO, sign * (sympy.Symbol(name) - bound)))
+        return added
+
+    def _holdups(self) -> Mapping[str, tuple[str, float]]:
+        holdup = float(np.sum(self._feed_flows(self._parameters)))
+        return {name: (symbol.name, holdup) for name, symbol in self._mesh.holdups.items()}
+
+    def _starting_points(self) -> Iterator[Mapping[str, float]]:
+        values = self._parameters
+        feeds = [
+            (stage, flows, flows.sum() * values.get(f"feed_{k}.vapor_fraction", 0.0))
+            for k, ((stage, _), flows) in enumerate(zip(self._mesh.feeds, self._feed_flows(values), strict=True), 1)
+        ]
+        yield flat_profile(self._mesh, self._specs.values(values), values, feeds)
+
+    def _present(self, solutions: list[Solution]) -> list[Solution]:
+        mesh, values = self._mesh, self._parameters
+        facts = {
+            "stages": mesh.last,
+            "feeds": [[j, flows.tolist()] for (j, _), flows in zip(mesh.feeds, self._feed_flows(values), strict=True)],
+            "side_draws": [[j, d.phase, values[draw.flow.name]] for (j, draw), d in zip(mesh.draws, mesh.design.side_draws, strict=True)],
+        }
+        states: list[Solution] = []
+        for solution in solutions:
+            state = ColumnState._of(solution, self, [], **facts)
+            found = doubts(self.mixture, state.x, state.T, mesh.properties.used, list(map(str, mesh.stages)))
+            states.append(ColumnState._of(solution, self, found, **facts))
+        return states
