@@ -80,7 +80,7 @@ def encode(result: Result) -> dict[str, Any]:
                 "bounds": ranges(solution._bounds),
                 "on_boundary": solution.on_boundary,
                 "kind": solution._kind,
-                "unit": solution._unit,
+                "unit": solution._facts(),
             }
             for solution in result.solutions
         ],

@@ -1,7 +1,8 @@
 """What a search returns."""
 
+import operator
 import os
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 from ._compile.definition import Fingerprint
 from ._kernels.interval import Interval
@@ -18,6 +19,9 @@ class Stats:
     boxes: int = 0
     lp_solves: int = 0
     seconds: float = 0.0
+
+    def __add__(self, other: "Stats") -> "Stats":
+        return Stats(*map(operator.add, astuple(self), astuple(other)))
 
 
 @dataclass(repr=False, eq=False)

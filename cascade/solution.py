@@ -89,6 +89,10 @@ class Solution(_Box):
         """The names of the variables, so that `dict(solution)` gives all values."""
         return list(self._values)
 
+    def _facts(self) -> Mapping[str, Any]:
+        """All plain data of the state, with what it works out only on demand."""
+        return self._unit
+
     def _status(self) -> str:
         status = "proved" if self.proved else "converged, not proved"
         return status + (", on the boundary" if self.on_boundary else "")

@@ -77,20 +77,20 @@ def estimate_flash(
     return FlashEstimate(x, y, *conditions(unknown))
 
 
-def would_split(mixture: Mixture, x: Floats, temperatures: Floats) -> Floats:
-    """For each liquid, a row of x, whether a descent finds a point below its tangent plane."""
-    if not mixture.activity.can_split:
-        return np.zeros(len(x), bool)
-    z = x.T[:, :, None]  # component, liquid, start
-    kelvin, size = temperatures[:, None], len(mixture)
+def trial_phases(mixture: Mixture, x: Floats, temperatures: Floats) -> tuple[Floats, Floats]:
+    """Descend the tangent-plane distance of each liquid, a row of x, from each pure component.
+
+    Returns the compositions reached and their distances, by liquid and then by start.
+    """
+    z, kelvin = x.T[:, :, None], temperatures[:, None]  # component, liquid, start
     with np.errstate(all="ignore"):
         level = np.log(z) + mixture._log_gamma_values(z, kelvin)
-        trial = (np.eye(size)[:, None, :] + 1e-3) * (z > 0.0)
+        trial = (np.eye(len(mixture))[:, None, :] + 1e-3) * (z > 0.0)
         for _ in range(30):
             trial = np.exp(level - mixture._log_gamma_values(trial / trial.sum(axis=0), kelvin))
         trial /= trial.sum(axis=0)
         gaps = trial * (np.log(trial) + mixture._log_gamma_values(trial, kelvin) - level)
-    return (np.nansum(gaps, axis=0) < -1e-7).any(axis=1)
+    return trial.transpose(1, 2, 0), np.nansum(gaps, axis=0)
 
 
 def doubts(mixture: Mixture, x: Floats, temperatures: Floats, used: Sequence[str], places: Sequence[str] = ()) -> list[str]:
@@ -98,7 +98,9 @@ def doubts(mixture: Mixture, x: Floats, temperatures: Floats, used: Sequence[str
     if mixture.relative_volatility:
         return []
     found = range_warnings(mixture, x, temperatures, used)
-    splitting = would_split(mixture, x, temperatures)
+    if not mixture.activity.can_split:
+        return found
+    splitting = (trial_phases(mixture, x, temperatures)[1] < -1e-7).any(axis=1)
     if splitting.any():
         where = ", ".join(place for place, splits in zip(places, splitting, strict=False) if splits)
         found.append(

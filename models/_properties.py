@@ -67,6 +67,14 @@ class Properties:
     def log_volatilities(self, x: Fractions, temperature: sympy.Expr, pressure: sympy.Expr) -> list[sympy.Expr]:
         return [Call(formula, *x, temperature, pressure) for formula in self._log_volatilities]
 
+    @functools.cached_property
+    def _log_gammas(self) -> list[sympy.Lambda]:
+        logs = self._mixture.log_gammas(self._scope.spread(self._x), T)
+        return [sympy.Lambda((*self._x, T), log) for log in self._scope.pick(logs)]
+
+    def log_gammas(self, x: Fractions, temperature: sympy.Expr) -> list[sympy.Expr]:
+        return [Call(formula, *x, temperature) for formula in self._log_gammas]
+
     def vapor_over(self, x: Fractions, temperature: sympy.Expr, pressure: sympy.Expr) -> list[sympy.Expr]:
         """K x, which sums to 1 at the bubble point."""
         logs = self.log_volatilities(x, temperature, pressure)

@@ -1,16 +1,16 @@
 """Solutions of units, in engineering terms."""
 
-import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
 import sympy
 from numpy.typing import ArrayLike
 
+from cascade._extras import require
 from cascade._kernels.interval import Floats
-from cascade._tables import printable
+from cascade._tables import printable, table
 from cascade.errors import ModelError
 from cascade.solution import Solution
 
@@ -46,6 +46,81 @@ class State(Solution, kind="state"):
         return "\n".join([super().__repr__(), *(f"Warning: {printable(w)}" for w in self.warnings)])
 
 
+class CascadeState(State, kind="cascade"):
+    """Profiles have a row a stage, stage 1 first, and a column a component."""
+
+    @property
+    def stages(self) -> int:
+        return int(self._unit["stages"])
+
+    @property
+    def x(self) -> Floats:
+        """The mole fractions of the phase that flows towards the last stage."""
+        return self._compositions("x")
+
+    @property
+    def y(self) -> Floats:
+        """The mole fractions of the phase that flows towards stage 1."""
+        return self._compositions("y")
+
+    @property
+    def L(self) -> Floats:
+        """The flow of phase x that goes on from each stage."""
+        return self._profile("L")
+
+    @property
+    def V(self) -> Floats:
+        """The flow of phase y that goes on from each stage."""
+        return self._profile("V")
+
+    def to_pandas(self) -> Any:
+        """The profiles as a DataFrame with a row a stage."""
+        pandas = require("pandas", "tables")
+        return pandas.DataFrame(self._columns("xy"), pandas.RangeIndex(1, self.stages + 1, name="stage"))
+
+    def _profile(self, letter: str) -> Floats:
+        return np.array([self._quantity(f"{letter}[{j}]") for j in range(1, self.stages + 1)])
+
+    def _compositions(self, letter: str) -> Floats:
+        return np.array([self._fractions(f"{letter}[{j},{{}}]") for j in range(1, self.stages + 1)])
+
+    def _columns(self, phases: str) -> dict[str, Floats]:
+        columns = {letter: self._profile(letter) for letter in "TLV" if f"{letter}[1]" in self._values}
+        for letter in phases:
+            by_component = zip(self.components, self._compositions(letter).T, strict=True)
+            columns |= {f"{letter} {name}": profile for name, profile in by_component}
+        return columns
+
+    def _stage_table(self, phases: str) -> str:
+        columns = self._columns(phases)
+        rows = [[str(j), *row] for j, row in enumerate(zip(*columns.values(), strict=True), 1)]
+        return table(["stage", *columns], rows)
+
+
+class LiquidState(State, kind="liquid"):
+    """A state whose stability is proved when it is first asked for, as that is a search too."""
+
+    _judge: Callable[[], bool | None] | None = None
+
+    def _facts(self) -> Mapping[str, Any]:
+        if self._judge is not None:
+            self._unit, self._judge = {**self._unit, "stable": self._judge()}, None
+        return self._unit
+
+    def __getstate__(self) -> dict[str, Any]:
+        self._facts()
+        return self.__dict__
+
+    @property
+    def stable(self) -> bool | None:
+        """True if it is proved that no other liquids have a lower Gibbs energy, False if it is
+        proved that some have, and None if rounding hides the answer."""
+        return self._facts()["stable"]
+
+    def _stability(self) -> str:
+        return {True: "stable", False: "not stable", None: "stability undecided"}[self.stable]
+
+
 def composition_parameters(unit: Unit, given: ArrayLike, name: str) -> tuple[Scope, list[sympy.Expr]]:
     """A scope for the components that are present, and their exactly normalised fractions."""
     fractions = unit.mixture._fractions(given, name)
@@ -60,13 +135,5 @@ def amount_parameters(scope: Scope, amounts: Floats, name: str) -> list[sympy.Ex
         scope.parameter(f"{name}[{component}]", amount) if amount else sympy.S.Zero
         for component, amount in zip(scope.names, scope.pick(list(amounts)), strict=True)
     ]
-    scope.unit._watch(functools.partial(_stay_present, [s.name for s in symbols if s]))
+    scope.unit._positive(*filter(None, symbols))
     return symbols
-
-
-def _stay_present(names: Sequence[str], values: Values) -> None:
-    for name in names:
-        if values[name] <= 0.0:
-            raise ModelError(
-                f"{name} must stay above zero. To leave a component out, build the unit anew."
-            )

@@ -1,12 +1,15 @@
 """What all units have in common."""
 
+import functools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import sympy
 
-from cascade._kernels.interval import Interval
+from cascade import _checks
+from cascade._kernels.interval import Floats, Interval
 from cascade.errors import ModelError
 from cascade.model import Model
 from cascade.thermo import Mixture
@@ -14,16 +17,18 @@ from cascade.thermo import Mixture
 Values = Mapping[str, float]
 
 
+def checked_mixture(mixture: Any) -> Mixture:
+    if not isinstance(mixture, Mixture):
+        raise ModelError(f"The first argument must be a Mixture, not a {type(mixture).__name__}.")
+    return mixture
+
+
 class Unit(Model):
     """A model of a mixture, whose physical bounds and derived parameters follow its parameters."""
 
     def __init__(self, mixture: Mixture) -> None:
-        if not isinstance(mixture, Mixture):
-            raise ModelError(
-                f"{type(self).__name__} needs a Mixture first, not a {type(mixture).__name__}."
-            )
         super().__init__()
-        self.mixture = mixture
+        self.mixture = checked_mixture(mixture)
         self._ranges: list[tuple[list[str], Callable[[Values], Interval]]] = []
         self._revisions: list[Callable[[Values], Values | None]] = []
 
@@ -35,6 +40,14 @@ class Unit(Model):
         """Run a rule now and at each `set`. It checks parameters, and may return derived ones."""
         self._revisions.append(rule)
         self._parameters.update(rule(self._parameters) or {})
+
+    def _positive(self, *parameters: sympy.Symbol) -> None:
+        """Require these parameters to be above zero, now and at each `set`."""
+        self._watch(functools.partial(_check_positive, [parameter.name for parameter in parameters]))
+
+    def _amounts(self, values: Values, name: str) -> Floats:
+        """The parameters name[component], with zeros for the components that have none."""
+        return np.array([values.get(f"{name}[{component}]", 0.0) for component in self.mixture.names])
 
     def _revised(self, values: dict[str, float]) -> dict[str, float]:
         for rule in self._revisions:
@@ -86,6 +99,11 @@ class Scope:
 
     def pick(self, values: Sequence[Any]) -> list[Any]:
         return [values[i] for i in self.present]
+
+
+def _check_positive(names: Sequence[str], values: Values) -> None:
+    for name in names:
+        _checks.positive(values[name], name)
 
 
 def total(terms: Iterable[sympy.Expr]) -> sympy.Expr:

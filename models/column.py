@@ -117,10 +117,7 @@ class Column(Unit):
         return np.array([self[f"V[{j}]"] for j in self._mesh.stages])
 
     def _feed_flows(self, values: Values) -> list[Floats]:
-        return [
-            np.array([values.get(f"feed_{k}[{name}]", 0.0) for name in self.mixture.names])
-            for k in range(1, len(self._feeds) + 1)
-        ]
+        return [self._amounts(values, f"feed_{k + 1}") for k in range(len(self._feeds))]
 
     def _flow_range(self, values: Values) -> Interval:
         feed = float(np.sum(self._feed_flows(values)))

@@ -108,7 +108,7 @@ class Flash(Unit):
 
     def _starting_points(self) -> Iterator[Mapping[str, float]]:
         values = self._parameters
-        z = np.array([values.get(f"feed[{name}]", 0.0) for name in self.mixture.names])
+        z = self._amounts(values, "feed")
         known = [values.get(name) for name in ("T", "pressure", "vapor_fraction")]
         start = estimate_flash(self.mixture, z / z.sum(), known)._asdict()
         for phase in "xy":

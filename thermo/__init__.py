@@ -3,9 +3,11 @@
 from .activity import NRTL, UNIQUAC, ExcessGibbs, Ideal, Margules, Wilson
 from .component import Antoine, Component, T
 from .mixture import Mixture
+from .unifac import UNIFAC
 
 __all__ = [
     "NRTL",
+    "UNIFAC",
     "UNIQUAC",
     "Antoine",
     "Component",

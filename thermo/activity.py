@@ -177,7 +177,7 @@ def combinatorial(r: Sequence[float], q: Sequence[float], n: Amounts, total: sym
 def residual(areas: Amounts, tau: Sequence[Sequence[sympy.Expr]]) -> sympy.Expr:
     """-sum_i area_i ln(sum_j theta_j tau_ji), where theta is the share of the area."""
     whole = sympy.Add(*areas)
-    local = [sympy.log(weighted([row[i] for row in tau], areas)) for i in range(len(areas))]
+    local = [sympy.log(weighted(column, areas)) for column in zip(*tau, strict=True)]
     return whole * sympy.log(whole) - weighted(local, areas)
 
 

@@ -79,7 +79,19 @@ def _in_temperature(value: Any, what: str) -> sympy.Expr | None:
         return sympy.Float(_checks.real(value, what))
     if {symbol.name for symbol in value.free_symbols} != {T.name}:
         raise ModelError(f"{what} may depend on the symbol T alone, not on {value.free_symbols}.")
-    return value.xreplace(dict.fromkeys(value.free_symbols, T))
+    return value.xreplace(dict.fromkeys(value.free_symbols - {T}, T))
+
+
+def _logarithm(pressure: sympy.Expr) -> sympy.Expr:
+    """Without a round trip through exp, which would blur the enclosures."""
+    if isinstance(pressure, sympy.exp):
+        return pressure.args[0]
+    if pressure.is_Pow and pressure.base.is_positive:
+        return pressure.exp * sympy.log(pressure.base)
+    factor, rest = pressure.as_coeff_Mul()
+    if factor > 0 and factor != 1 and rest != 1:
+        return sympy.log(factor) + _logarithm(rest)
+    return sympy.log(pressure)
 
 
 class Component:
@@ -121,7 +133,7 @@ class Component:
                 self.valid.setdefault("vapor_pressure", vapor_pressure.valid)
         else:
             pressure = expression(vapor_pressure, "vapor_pressure")
-            self._log_pressure = pressure and sympy.expand_log(sympy.log(pressure), force=True, deep=False)
+            self._log_pressure = None if pressure is None else _logarithm(pressure)
 
         latent = expression(heat_of_vaporization, "heat_of_vaporization")
         if latent is not None and latent.is_number:

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from cascade import _checks
 from cascade.errors import ModelError
 
+from ._compounds import look_up
+from ._pairs import activity_model
 from .activity import ActivityModel, Ideal, weighted
 from .component import Component, T
 from .constants import GAS_CONSTANT
@@ -66,8 +68,53 @@ class Mixture:
             given = _checks.array(relative_volatility, "relative_volatility", [len(self)])
             self.relative_volatility = [_checks.positive(a, "A relative volatility") for a in given]
         self._enthalpies = {"liquid": liquid_enthalpy, "vapor": vapor_enthalpy}
+        self._activity_sources: dict[str, str] = {}
         self._has_excess_enthalpy = excess_enthalpy
         self._x = tuple(sympy.Symbol(f"x_{i}") for i in range(len(self)))
+
+    @classmethod
+    def from_names(
+        cls,
+        names: Iterable[str],
+        activity: str | ActivityModel = "NRTL",
+        *,
+        pairs: Mapping[tuple[str, str], Mapping[str, object]] | None = None,
+        excess_enthalpy: bool = False,
+    ) -> "Mixture":
+        """Look components up by name or CAS number. This needs the `databank` extra.
+
+        activity: "NRTL", "Wilson" or "UNIQUAC" with ChemSep's parameters, "UNIFAC", "ideal",
+            or a model of your own.
+        pairs: parameters in place of ChemSep's, as in
+            {("water", "toluene"): {"b": (b_ij, b_ji), "alpha": 0.2}}.
+        """
+        if isinstance(names, str) or not isinstance(names, Iterable):
+            raise ModelError("Mixture.from_names needs a list of names, as in ['ethanol', 'water'].")
+        found = [look_up(name) for name in names]
+        numbers, components = [cas for cas, _ in found], [component for _, component in found]
+        labels = [component.name for component in components]
+        twice = [name for name, cas in zip(labels, numbers, strict=True) if numbers.count(cas) > 1]
+        if twice:
+            raise ModelError(f"{_checks.listing(twice)} name the same compound. List it once.")
+        given = {}
+        for pair, values in (pairs or {}).items():
+            both = [look_up(name)[0] for name in pair] if isinstance(pair, tuple) else []
+            if len(set(both)) != 2 or not set(both) <= set(numbers):
+                raise ModelError(f"{pair!r} in pairs is not two of the mixture's components.")
+            given[numbers.index(both[0]), numbers.index(both[1])] = values
+        sources: dict[str, str] = {}
+        if not isinstance(activity, ActivityModel):
+            activity, sources = activity_model(activity, labels, numbers, given)
+        elif given:
+            raise ModelError("Give pairs with the name of a model, or a whole model, not both.")
+        mixture = cls(components, activity, excess_enthalpy=excess_enthalpy)
+        mixture._activity_sources = sources
+        return mixture
+
+    def sources(self) -> dict[str, str]:
+        """Where each parameter came from, as far as that is known."""
+        pure = {f"{c.name} {what}": source for c in self.components for what, source in c.sources.items()}
+        return pure | self._activity_sources
 
     def __len__(self) -> int:
         return len(self.components)

@@ -28,3 +28,9 @@ def written_out(expression: sympy.Expr) -> sympy.Expr:
     """The expression in plain SymPy."""
     calls = expression.atoms(Call)
     return expression.xreplace({call: call.args[0](*call.args[1:]) for call in calls})
+
+
+class Between(sympy.Expr):  # type: ignore[misc]
+    """A constant known only to lie between two others. What is proved holds for each value."""
+
+    is_commutative = True

@@ -15,7 +15,7 @@ from .._kernels.elementary import PI
 from .._kernels.interval import EMPTY, ENTIRE, ZERO, Floats, Interval
 from .._kernels.rounding import MAX
 
-_NUMBER, _PARAMETER, _PI = -1, -2, -3
+_NUMBER, _PARAMETER, _PI, HULL = -1, -2, -3, -4
 _MOST_BITS = 20_000  # a fraction longer than this gives way to an interval
 
 Exact = Fraction | Interval
@@ -116,6 +116,8 @@ def _apply(op: int, a: Exact, b: Exact) -> Exact:
     x, y = enclosure(a), enclosure(b)
     if x[0] > x[1] or y[0] > y[1]:
         return EMPTY
+    if op == HULL:
+        return min(x[0], y[0]), max(x[1], y[1])
     image = ops.answer(op, ops.IMAGE, x, ZERO, y)
     if x[0] < x[1] and op not in (ops.LINEAR, ops.PRODUCT, ops.ABS) and image[0] <= image[1]:
         # Rounding may leave it open whether the function is defined. Then nothing can be proved.

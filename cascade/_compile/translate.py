@@ -9,7 +9,8 @@ import sympy
 from .._checks import unknown
 from .._kernels import operations as ops
 from ..errors import ModelError
-from .call import Call, LogDifference, LogSum
+from .call import Between, Call, LogDifference, LogSum
+from .constants import HULL
 from .dag import NO_NODE, Dag, Term
 
 DEEPEST_NESTING = 1000
@@ -78,6 +79,8 @@ class Translator:
             scope = _Scope(dict(zip(formula.signature, operands, strict=True)))
             scope = self._calls.setdefault((formula.signature, tuple(operands)), scope)
             return self.term(formula.expr, scope)
+        if isinstance(expression, Between):
+            return dag.function(HULL, operands[0], operands[1].constant)
         if type(expression) in _BINARY:
             return dag.binary(_BINARY[type(expression)], *operands)
         if isinstance(expression, sympy.re):  # SymPy writes Abs(exp(x)) as exp(re(x))
@@ -145,7 +148,7 @@ def _parts(expression: sympy.Basic) -> Sequence[sympy.Basic]:
     if isinstance(expression, Call):
         return parts[1:]
     is_function = len(parts) == 1 and type(expression) in (*ops.FUNCTIONS, sympy.re, sympy.cot)
-    if is_function or type(expression) in _BINARY:
+    if is_function or type(expression) in (*_BINARY, Between):
         return parts
     raise _unsupported(expression)
 

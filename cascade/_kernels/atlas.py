@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .cells import Fit, Patches, fit_members, learn_from_children, meets
+from .cells import FARTHEST, Fit, Patches, fit_members, learn_from_children, meets
 from .interval import Floats, Indices, load, store
-from .jit import inner
+from .jit import inner, spliced
 from .survey import Survey, choose_cut, contract_cell, draw_patch
 
 USED, CREDIT = 0, 1  # the entries of `Atlas.counts`
@@ -21,7 +21,7 @@ class Atlas(NamedTuple):
     children: Indices  # by cell: the first of two, or 0
     cut_variable: Indices  # -1 if the cell cannot be cut
     cut_point: Floats
-    uses: Indices  # negative for a root that is not drawn yet
+    uses: Indices
     patches: Patches
     fit: Fit
     drawing: Fit  # a second scratch, as cells are drawn in the midst of a lookup
@@ -47,8 +47,19 @@ def new_atlas(cells: int, patches: Patches, fit: Fit, drawing: Fit, survey: Surv
     )
 
 
-@inner
-def draw(atlas: Atlas, cell: int) -> None:
+def plant_roots(atlas: Atlas, boxes: Floats) -> None:
+    """Start afresh from these boxes. A root says nothing until it is cut, in its first variable."""
+    roots, patches = len(boxes), atlas.patches
+    atlas.counts[USED] = roots
+    atlas.variables[:roots] = boxes
+    atlas.parent[:roots], atlas.children[:roots] = -1, 0
+    atlas.cut_variable[:roots], atlas.cut_point[:roots] = 0, 0.25
+    patches.apart[: 2 * roots] = FARTHEST * (1.0 - np.eye(patches.apart.shape[1]))
+    patches.offsets[: 2 * roots], patches.error[: 2 * roots] = (-np.inf, np.inf), np.inf
+
+
+@spliced
+def _draw(atlas: Atlas, cell: int) -> None:
     atlas.children[cell] = atlas.uses[cell] = 0
     atlas.cut_variable[cell] = -1
     atlas.patches.error[2 * cell] = atlas.patches.error[2 * cell + 1] = -1.0
@@ -59,75 +70,98 @@ def draw(atlas: Atlas, cell: int) -> None:
 
 
 @inner
-def _cut(atlas: Atlas, cell: int) -> bool:
-    """Give a leaf two children and let its ancestors learn from them. False if it gets none."""
-    first, variable = atlas.counts[USED], atlas.cut_variable[cell]
-    if variable < 0 or first + 2 > len(atlas.parent) or atlas.counts[CREDIT] <= 0:
-        return False
+def _can_cut(atlas: Atlas, cell: int) -> bool:
+    has_room = atlas.counts[USED] + 2 <= len(atlas.parent) and atlas.counts[CREDIT] > 0
+    return bool(has_room and atlas.cut_variable[cell] >= 0)
+
+
+@spliced
+def _cut(atlas: Atlas, cell: int) -> None:
+    """Give a leaf two children, and let its ancestors learn from them."""
+    first = atlas.counts[USED]
     for half in range(2):
         child = first + half
         for k in range(atlas.variables.shape[1]):
             store(atlas.variables[child], k, load(atlas.variables[cell], k))
-        atlas.variables[child, variable, 1 - half] = atlas.cut_point[cell]
+        atlas.variables[child, atlas.cut_variable[cell], 1 - half] = atlas.cut_point[cell]
         atlas.parent[child] = cell
-        draw(atlas, child)
+        _draw(atlas, child)
     atlas.children[cell] = first
     atlas.counts[USED] += 2
     atlas.counts[CREDIT] -= 2
-    while cell >= 0:
+    ancestor = cell
+    while ancestor >= 0:
         for side in range(2):
-            learn_from_children(atlas.patches, atlas.drawing, 2 * cell + side, 2 * atlas.children[cell] + side)
-        cell = atlas.parent[cell]
-    return True
+            halves = 2 * atlas.children[ancestor] + side
+            learn_from_children(atlas.patches, atlas.drawing, 2 * ancestor + side, halves)
+        ancestor = atlas.parent[ancestor]
 
 
 @inner
-def _improve(atlas: Atlas, patch: int) -> None:
-    """Cut the worst leaf under a patch, if that leaf has a real share in the patch's error."""
-    error, leaf = atlas.patches.error, patch
-    while atlas.children[leaf // 2]:
-        child = 2 * atlas.children[leaf // 2] + patch % 2
-        leaf = child if error[child] >= error[child + 2] else child + 2
-    if error[leaf] > 0.2 * error[patch]:
-        _cut(atlas, leaf // 2)
+def _open_patches(atlas: Atlas, count: int, budget: int, tolerance: float) -> tuple[int, int]:
+    """Replace the worst member of the fit by its children, again and again.
 
-
-@inner
-def look_up(atlas: Atlas, patch: int, budget: int, tolerance: float) -> bool:
-    """Enclose the outputs in `atlas.fit` over its region, from a root patch.
-
-    Opens the worst patch that meets the region until `budget` of them cover it, or all are
-    within `tolerance`. False if the region holds no equilibrium.
+    Returns the number of members, and a leaf that must be cut to go on, or -1 when done.
     """
-    patches, fit, side = atlas.patches, atlas.fit, patch % 2
-    members = fit.members
-    members[0], count = patch, 1
+    errors, members = atlas.patches.error, atlas.fit.members
     while 0 < count < len(members):
         worst = 0
         for member in range(1, count):
-            if patches.error[members[member]] > patches.error[members[worst]]:
+            if errors[members[member]] > errors[members[worst]]:
                 worst = member
-        cell, error = members[worst] // 2, patches.error[members[worst]]
+        cell, side = divmod(members[worst], 2)
+        error = errors[members[worst]]
         if error <= tolerance or (count >= budget and error < _USELESS):
             break
-        if not (atlas.children[cell] or _cut(atlas, cell)):
-            break
+        if atlas.children[cell] == 0:
+            return count, cell if _can_cut(atlas, cell) else -1
         count -= 1
         members[worst] = members[count]
         for child in range(atlas.children[cell], atlas.children[cell] + 2):
-            if meets(patches, 2 * child + side, fit.region):
+            if meets(atlas.patches, 2 * child + side, atlas.fit.region):
                 members[count] = 2 * child + side
                 count += 1
-    for member in range(count):
-        if patches.error[members[member]] > tolerance:
-            atlas.uses[members[member] // 2] += 1
-            if atlas.uses[members[member] // 2] % _USES_PER_CUT == 0:
-                _improve(atlas, members[member])
+    return count, -1
+
+
+@inner
+def _leaf_worth_cutting(atlas: Atlas, count: int, tolerance: float) -> int:
+    """Under a much-used member, the worst leaf, if it has a real share in the member's error."""
+    errors = atlas.patches.error
+    for patch in atlas.fit.members[:count]:
+        if errors[patch] <= tolerance:
+            continue
+        atlas.uses[patch // 2] += 1
+        if atlas.uses[patch // 2] >= _USES_PER_CUT:
+            atlas.uses[patch // 2], leaf = 0, patch
+            while atlas.children[leaf // 2]:
+                child = 2 * atlas.children[leaf // 2] + patch % 2
+                leaf = child if errors[child] >= errors[child + 2] else child + 2
+            if errors[leaf] > 0.2 * errors[patch] and _can_cut(atlas, leaf // 2):
+                return int(leaf // 2)
+    return -1
+
+
+@spliced
+def look_up(atlas: Atlas, root: int, budget: int, tolerance: float) -> bool:
+    """Enclose the outputs in `atlas.fit` over its region, from a root patch.
+
+    Opens patches that meet the region until `budget` of them cover it, or all are within
+    `tolerance`. False if the region holds no equilibrium.
+    """
+    members = atlas.fit.members
+    members[0], count, is_done = root, 1, False
+    while not is_done:
+        count, leaf = _open_patches(atlas, count, budget, tolerance)
+        if leaf < 0:
+            leaf, is_done = _leaf_worth_cutting(atlas, count, tolerance), True
+        if leaf >= 0:
+            _cut(atlas, leaf)
     kept = 0
-    for member in range(count):  # cuts may have shrunk a member out of the region
-        if meets(patches, members[member], fit.region):
+    for member in range(count):  # a cut may have shrunk a member out of the region
+        if meets(atlas.patches, members[member], atlas.fit.region):
             members[kept] = members[member]
             kept += 1
     if kept:
-        fit_members(patches, fit, kept)
+        fit_members(atlas.patches, atlas.fit, kept)
     return kept > 0

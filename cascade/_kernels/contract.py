@@ -8,7 +8,7 @@ import numpy as np
 from .affine import extend_forms, narrow_variables, start_forms
 from .eliminate import gauss_jordan, push_bounds, substitute
 from .interval import Floats, Indices
-from .jit import inner, kernel
+from .jit import inner, kernel, spliced
 from .propagate import backward, forward
 from .relaxation import Relaxation, new_relaxation, relax
 from .rounding import INF
@@ -39,7 +39,7 @@ def new_workspace(tape: Tape, branching: int | None = None) -> Workspace:
     return Workspace(new_forms(tape), new_relaxation(tape), new_tableau(tape), widths)
 
 
-@inner
+@spliced
 def run_step(step: int, tape: Tape, box: Floats, work: Workspace) -> bool:
     forms, rows, tableau = work.forms, work.rows, work.tableau
     if step == Step.FORWARD:

@@ -64,6 +64,12 @@ def inline(function: Function) -> Function:
     return cast(Function, register_jitable(no_cfunc_wrapper=True, **options)(function))
 
 
+def spliced(function: Function) -> Function:
+    """Like `inner`, for a short function that calls large ones. Numba optimises a function anew
+    with all its callees, so each level that is pasted into its caller saves seconds."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 def approximate(function: Function) -> Function:
     """Like `inner`, with sums free to be reordered. Only for code that proposes, never proves."""
     options = _OPTIONS | {"fastmath": {"reassoc", "contract", "nsz"}}

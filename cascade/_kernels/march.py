@@ -5,7 +5,7 @@ error, and the outputs. The lookup writes the coefficients of the last two for t
 """
 
 from .affine import extend_forms, start_forms
-from .atlas import Atlas, draw, look_up
+from .atlas import Atlas, look_up
 from .cells import FARTHEST, Fit
 from .interval import ENTIRE, Floats, Indices, load, narrow, point, store
 from .jit import inner, kernel
@@ -55,8 +55,6 @@ def march(
         common = first + components * (components - 1) // 2
         if not extend_forms(tape, box, forms, done, common):
             return False
-        if atlas.uses[patch // 2] < 0:
-            draw(atlas, patch // 2)
         is_covered = _read_region(box, first, atlas.fit.region)
         if is_covered and not look_up(atlas, patch, budget, tolerance):
             return False

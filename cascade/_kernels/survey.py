@@ -14,7 +14,7 @@ from .cells import FARTHEST, VAPOR, Fit, Patches, adopt_fit, choose_chart, on_gr
 from .contract import Workspace, new_workspace, shrinkage
 from .eliminate import gauss_jordan, reduce_form
 from .interval import ZERO, Floats, Indices, Interval, add, load, meet, mul, point, store
-from .jit import inner
+from .jit import inner, spliced
 from .propagate import backward
 from .relaxation import relax, weighted_range
 from .rounding import INF, dot_error, sum_bound
@@ -49,7 +49,7 @@ def new_survey(tape: Tape, whole: Floats, observed: Indices, components: int) ->
     )
 
 
-@inner
+@spliced
 def contract_cell(survey: Survey, variables: Floats) -> bool:
     """Narrow a cell's variables and reduce the forms of the observations. False if it is empty."""
     tape, box, work = survey.tape, survey.box, survey.work
@@ -208,7 +208,7 @@ def choose_cut(survey: Survey, variables: Floats) -> tuple[int, float]:
         low, high = load(variables, variable)
         if variable < components:
             richest = survey.box[survey.observed[components + variable], 1]
-            gain = math.sqrt(max(1.0, min(math.exp(richest), 1.0 / high)))
+            gain = math.sqrt(max(1.0, min(math.exp(richest), 1.0 / high, 25.0)))
             width = gain * (math.sqrt(high) - math.sqrt(low))
             middle = (0.5 * math.sqrt(low) + 0.5 * math.sqrt(high)) ** 2
         else:

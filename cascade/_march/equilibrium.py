@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import sympy
 
-from .._kernels.atlas import CREDIT, USED, Atlas, new_atlas
+from .._kernels.atlas import CREDIT, USED, Atlas, new_atlas, plant_roots
 from .._kernels.cells import new_fit, new_patches
 from .._kernels.evaluate import evaluate
 from .._kernels.survey import new_survey
-from .sketch import Sketch
+from .._compile.sketch import Sketch
 
 _ATLAS_BYTES = 200e6  # reserved; memory is touched only as cells are drawn
 _CELLS_PER_TURN = 2000  # about a tenth of a second, after which limits are looked at
@@ -58,10 +58,9 @@ class Equilibrium:
         """The atlas, with leave to draw some more cells. A full one is started afresh."""
         atlas = self._atlas = self._atlas or self._reserve()
         if not 0 < atlas.counts[USED] < len(atlas.parent) - _CELLS_PER_TURN:
-            roots = atlas.counts[USED] = len(self.pressures)
-            atlas.variables[:roots] = self._whole[: self._tape.variables]
-            atlas.variables[:roots, -1] = np.array(self.pressures)[:, None]
-            atlas.parent[:roots] = atlas.uses[:roots] = -1
+            boxes = np.tile(self._whole[: self._tape.variables], (len(self.pressures), 1, 1))
+            boxes[:, -1] = np.array(self.pressures)[:, None]
+            plant_roots(atlas, boxes)
         atlas.counts[CREDIT] = _CELLS_PER_TURN
         return atlas
 

@@ -11,7 +11,7 @@ from .._compile.layout import Layout
 from .._compile.system import System
 from .._kernels import operations as ops
 from .equilibrium import Equilibrium
-from .sketch import Sketch
+from .._compile.sketch import Sketch
 from .space import MarchSpace, Readout
 
 

@@ -177,15 +177,12 @@ class _Run:
             notes.append(f"The workers failed ({self._farm.failure!r}), so one process went on.")
         with np.errstate(all="ignore"):
             pending = outcome.pending(search, self._unfinished())
+        seconds = time.monotonic() - self._limits.started
         return Result(
             solutions=self._model._present(outcome.solutions(self._system, search.prover.roots)),
             undecided=outcome.undecided(search),
             pending=pending,
-            stats=Stats(
-                self._before.boxes + search.boxes,
-                self._before.lp_solves + search.lp_solves,
-                self._before.seconds + time.monotonic() - self._limits.started,
-            ),
+            stats=self._before + Stats(search.boxes, search.lp_solves, seconds),
             domain=self._system.named(self._system.domain),
             search=search.space.name,
             stopped_by=stopped_by if pending else None,

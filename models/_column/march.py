@@ -19,7 +19,7 @@ from cascade._kernels.cells import FARTHEST, LIQUID, VAPOR
 from cascade._kernels.interval import Interval
 from cascade._march.equilibrium import Equilibrium
 from cascade._march.route import Route, Stage
-from cascade._march.sketch import Sketch
+from cascade._compile.sketch import Sketch
 from cascade._march.space import MarchSpace
 
 from .._unit import total

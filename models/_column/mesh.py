@@ -1,13 +1,11 @@
 """The MESH equations of a column: material balances, equilibria, summations and heat balances."""
 
-import functools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import sympy
 
-from cascade import _checks
 from cascade._kernels.interval import Interval
 from cascade.errors import ModelError
 
@@ -61,8 +59,7 @@ class Mesh:
                 flow=scope.parameter(f"side_draw_{k}", draw.flow)))
             for k, draw in enumerate(design.side_draws, 1)
         ]
-        positive = {*self.pressure.values(), *(draw.flow for _, draw in self.draws)}
-        scope.unit._watch(functools.partial(_stay_positive, [symbol.name for symbol in positive]))
+        scope.unit._positive(*self.pressure.values(), *(draw.flow for _, draw in self.draws))
 
     def _pressures(self) -> dict[int, sympy.Symbol]:
         """By stage. A total condenser or reboiler has that of the stage next to it."""
@@ -177,8 +174,3 @@ class Mesh:
         flows = [flow for stage, flow in self.feeds if stage in stages]
         amounts = [total(flow.amounts[i] for flow in flows) for i in range(len(self.scope.names))]
         return Flow(amounts, total(flow.heat for flow in flows))
-
-
-def _stay_positive(names: Sequence[str], values: Values) -> None:
-    for name in names:
-        _checks.positive(values[name], name)

@@ -8,45 +8,17 @@ from cascade._extras import require
 from cascade._kernels.interval import Floats
 from cascade._tables import table
 
-from .._state import State
+from .._state import CascadeState
 from ..streams import Product, closure, product_table
 
 
-class ColumnState(State, kind="column"):
-    """Profiles have a row a stage, top first, and a column a component."""
-
-    @property
-    def stages(self) -> int:
-        return int(self._unit["stages"])
-
-    def _profile(self, letter: str) -> Floats:
-        return np.array([self._quantity(f"{letter}[{j}]") for j in range(1, self.stages + 1)])
-
-    def _compositions(self, letter: str) -> Floats:
-        return np.array([self._fractions(f"{letter}[{j},{{}}]") for j in range(1, self.stages + 1)])
-
-    @property
-    def x(self) -> Floats:
-        return self._compositions("x")
-
-    @property
-    def y(self) -> Floats:
-        return self._compositions("y")
+class ColumnState(CascadeState, kind="column"):
+    """The liquid is x and L, and the vapour is y and V. Stage 1 is at the top."""
 
     @property
     def T(self) -> Floats:
         """NaN if the mixture has constant relative volatilities."""
         return self._profile("T")
-
-    @property
-    def L(self) -> Floats:
-        """The liquid that leaves each stage downward."""
-        return self._profile("L")
-
-    @property
-    def V(self) -> Floats:
-        """The vapour that leaves each stage upward."""
-        return self._profile("V")
 
     @property
     def distillate(self) -> Product:
@@ -83,23 +55,9 @@ class ColumnState(State, kind="column"):
         fed = np.sum([flows for _, flows in self._unit["feeds"]], axis=0)
         return closure(fed, [self.distillate, self.bottoms, *self.side_draws])
 
-    def _columns(self) -> dict[str, Floats]:
-        columns = {} if np.isnan(self.T).all() else {"T": self.T}
-        columns |= {"L": self.L, "V": self.V}
-        for letter, phase in (("x", self.x), ("y", self.y)):
-            columns |= {f"{letter} {name}": phase[:, i] for i, name in enumerate(self.components)}
-        return columns
-
-    def to_pandas(self) -> Any:
-        """The profiles as a DataFrame with a row a stage."""
-        pandas = require("pandas", "tables")
-        return pandas.DataFrame(self._columns(), pandas.RangeIndex(1, self.stages + 1, name="stage"))
-
     def _table(self) -> str:
         products = {"distillate": self.distillate, "bottoms": self.bottoms}
         products |= {f"side draw {k}": draw for k, draw in enumerate(self.side_draws, 1)}
         duties = {"Condenser": self.condenser_duty, "Reboiler": self.reboiler_duty}
         lines = [f"{end} duty: {duty:.7g} W" for end, duty in duties.items() if duty is not None]
-        columns = {name: values for name, values in self._columns().items() if name[0] != "y"}
-        rows = [[str(j), *row] for j, row in enumerate(zip(*columns.values(), strict=True), 1)]
-        return "\n".join([product_table(self.components, products), *lines, "", table(["stage", *columns], rows)])
+        return "\n".join([product_table(self.components, products), *lines, "", self._stage_table("x")])

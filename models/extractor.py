@@ -1,0 +1,146 @@
+"""Counter-current liquid-liquid extraction."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import sympy
+from numpy.typing import ArrayLike
+
+from cascade import _checks
+from cascade._kernels.interval import Floats, Interval
+from cascade._tables import table
+from cascade.errors import ModelError
+from cascade.solution import Solution
+from cascade.thermo import Mixture
+
+from ._column.design import MOST_STAGES
+from ._estimates import trial_phases
+from ._gibbs import split_estimates
+from ._properties import Properties
+from ._state import CascadeState, amount_parameters
+from ._unit import Scope, Unit, Values, total
+from .streams import Product, closure, product_table
+
+
+class ExtractorState(CascadeState, kind="extractor"):
+    """The raffinate is x and L, and the extract is y and V."""
+
+    @property
+    def raffinate(self) -> Product:
+        return Product(self.L[-1], self.x[-1], self._quantity("T"))
+
+    @property
+    def extract(self) -> Product:
+        return Product(self.V[0], self.y[0], self._quantity("T"))
+
+    @property
+    def closure(self) -> float:
+        fed = self._fractions("feed[{}]") + self._fractions("solvent[{}]")
+        return closure(fed, [self.raffinate, self.extract])
+
+    def _table(self) -> str:
+        products = product_table(self.components, {"raffinate": self.raffinate, "extract": self.extract})
+        return products + "\n\n" + self._stage_table("xy")
+
+
+class ExtractionStages:
+    """Writes the stages into a scope. `key` is the component that marks the extract phase."""
+
+    def __init__(self, scope: Scope, stages: int, T: float, key: str, cutoff: float) -> None:
+        self.scope, self.count = scope, _checks.whole(stages, "stages", 1)
+        if self.count > MOST_STAGES:
+            raise ModelError(f"An extractor has at most {MOST_STAGES} stages, not {self.count}.")
+        numbers = range(1, self.count + 1)
+        self.T, self._cutoff = scope.parameter("T", T), scope.parameter("cutoff", cutoff)
+        scope.unit._positive(self.T, self._cutoff)
+        self._key = scope.names.index(key)
+        self.x, self.y = ([scope.fractions(letter, j) for j in numbers] for letter in "xy")
+        self.L, self.V = ([scope.variable(f"{letter}[{j}]", 0, math.inf) for j in numbers] for letter in "LV")
+        self.holdups: dict[str, sympy.Symbol] = {}
+
+    def write(self, feed: Sequence[sympy.Expr], solvent: Sequence[sympy.Expr]) -> None:
+        scope, properties = self.scope, Properties(self.scope)
+        falling = [feed, *([flow * f for f in x] for flow, x in zip(self.L, self.x, strict=True))]
+        rising = [*([flow * f for f in y] for flow, y in zip(self.V, self.y, strict=True)), solvent]
+        for k, (x, y) in enumerate(zip(self.x, self.y, strict=True)):
+            j, in_x, in_y = k + 1, properties.log_gammas(x, self.T), properties.log_gammas(y, self.T)
+            for i, name in enumerate(scope.names):
+                gain = falling[k][i] + rising[j][i] - falling[j][i] - rising[k][i]
+                self.holdups[scope.equation(f"balance[{j},{name}]", gain)] = x[i]
+                ratio = sympy.exp(in_x[i] - in_y[i], evaluate=False)
+                scope.equation(f"equilibrium[{j},{name}]", y[i] - ratio * x[i])
+                activities = sympy.log(x[i]) + in_x[i] - sympy.log(y[i]) - in_y[i]
+                scope.equation(f"activity[{j},{name}]", activities, redundant=True)
+            scope.equation(f"raffinate summation[{j}]", total(x) - 1)
+            scope.equation(f"extract summation[{j}]", total(y) - 1)
+            flows = [total(feed) if k == 0 else self.L[k - 1], total(solvent) if j == self.count else self.V[j]]
+            scope.equation(f"total balance[{j}]", total(flows) - self.L[k] - self.V[k], redundant=True)
+            scope.unit.inequality(y[self._key] - x[self._key] >= self._cutoff, f"{scope.prefix}two phases[{j}]")
+
+    def start(self, values: Values, feed: Floats, solvent: Floats) -> dict[str, float]:
+        """Every stage as the one split of all that is fed, or as the two inlets if none is found."""
+        fed, scope = feed + solvent, self.scope
+        inlets = np.array([feed / feed.sum(), solvent / solvent.sum()]), np.array([feed.sum(), solvent.sum()]) / fed.sum()
+        phases, shares = next(split_estimates(scope.mixture, fed / fed.sum(), values[self.T.name]), inlets)
+        order = np.argsort(phases[:, scope.present[self._key]])
+        start = {}
+        for p, compositions, flows in zip(order, (self.x, self.y), (self.L, self.V), strict=True):
+            start |= {flow.name: shares[p] * fed.sum() for flow in flows}
+            for symbols in compositions:
+                start |= zip((s.name for s in symbols), scope.pick(list(phases[p] + 1e-12)), strict=True)
+        return start
+
+
+class Extractor(Unit):
+    """Isothermal stages. The feed enters stage 1 and the solvent the last, both in mol/s.
+
+    On each stage the extract is the liquid that holds more of the solvent's main component,
+    by at least `cutoff` in mole fraction. That also leaves out two equal liquids.
+    """
+
+    def __init__(
+        self, mixture: Mixture, stages: int, T: float, feed: ArrayLike, solvent: ArrayLike, *, cutoff: float = 0.01
+    ) -> None:
+        super().__init__(mixture)
+        inlets = {name: mixture._amounts(flows, name) for name, flows in (("feed", feed), ("solvent", solvent))}
+        if not all(flows.any() for flows in inlets.values()):
+            raise ModelError("An extractor needs a feed and a solvent with flows above zero.")
+        scope = Scope(self, "", np.flatnonzero(sum(inlets.values())).tolist())
+        self._key = mixture.names[int(np.argmax(inlets["solvent"]))]
+        self._stages = ExtractionStages(scope, stages, T, self._key, cutoff)
+        self._stages.write(*(amount_parameters(scope, flows, name) for name, flows in inlets.items()))
+        self._bound([*self._stages.L, *self._stages.V], self._flow_range)
+
+    def _inlets(self, values: Values) -> list[Floats]:
+        return [self._amounts(values, name) for name in ("feed", "solvent")]
+
+    def _flow_range(self, values: Values) -> Interval:
+        fed = float(np.sum(self._inlets(values)))
+        # With one stage, neither liquid can be more than all that is fed.
+        return 1e-9 * fed, fed * (1.001 if self._stages.count == 1 else 1e3)
+
+    def _notes(self) -> list[str]:
+        low, high = self._flow_range(self._parameters)
+        return [
+            f"Searched: flows from {low:.3g} to {high:.3g} mol/s, and all compositions in which the "
+            f"extract has at least {self._parameters['cutoff']:g} more {self._key} than the raffinate."
+        ]
+
+    def _holdups(self) -> Mapping[str, tuple[str, float]]:
+        holdup = float(np.sum(self._inlets(self._parameters)))
+        return {name: (symbol.name, holdup) for name, symbol in self._stages.holdups.items()}
+
+    def _starting_points(self) -> Iterator[Mapping[str, float]]:
+        yield self._stages.start(self._parameters, *self._inlets(self._parameters))
+
+    def _present(self, solutions: list[Solution]) -> list[Solution]:
+        states: list[Solution] = []
+        for solution in solutions:
+            x = ExtractorState._of(solution, self, [], stages=self._stages.count).x
+            _, distances = trial_phases(self.mixture, x, np.full(len(x), self._parameters["T"]))
+            unstable = ", ".join(str(j + 1) for j in np.flatnonzero((distances < -1e-7).any(axis=1)))
+            found = [f"The liquids on stage {unstable} are not the stable ones."] if unstable else []
+            states.append(ExtractorState._of(solution, self, found, stages=self._stages.count))
+        return states
