@@ -17,6 +17,7 @@ from .errors import ModelError
 from .solution import Solution
 
 if TYPE_CHECKING:
+    from ._search.contractors import Contractor
     from ._search.space import Space
 
 MOST_VARIABLES = 100_000
@@ -232,9 +233,13 @@ class Model:
         """The bounds to search, which may depend on the parameters."""
         return dict(self._bounds)
 
-    def _space(self, system: System) -> "Space | str | None":
+    def _structured_space(self, system: System) -> "Space | str | None":
         """A better way to search than over all variables, or why the usual one is not to be had."""
         return None
+
+    def _contractors(self, system: System) -> "list[Contractor]":
+        """What the general search should run on each box before its own contractors."""
+        return []
 
     def _starting_points(self) -> Iterator[Mapping[str, float]]:
         return iter(())

@@ -13,7 +13,7 @@ from cascade.errors import ConvergenceError, ModelError
 
 from ._properties import Properties
 from ._state import amount_parameters
-from ._unit import Scope, Values
+from ._unit import Scope, Values, total
 from .flash import Flash, FlashState
 from .streams import Flow
 
@@ -36,7 +36,7 @@ def feed_flow(
         raise ModelError(f"Constant relative volatilities know no T. Give {name} a vapor_fraction.")
     heat = scope.parameter(f"{name}.heat", 0.0)
     scope.unit._watch(_FeedHeat(scope, properties, amounts, pressure, condition, heat))
-    return Flow(amounts, heat * sympy.Add(*amounts))
+    return Flow(amounts, heat * total(amounts), total(amounts))
 
 
 class _FeedHeat:

@@ -87,10 +87,10 @@ class Scope:
         self.unit.equation(expression, self.prefix + name, redundant)
         return self.prefix + name
 
-    def fractions(self, letter: str, stage: int | None = None) -> list[sympy.Symbol]:
-        """A variable in [0, 1] for each component that is present."""
+    def fractions(self, letter: str, stage: int | None = None, least: float = 0.0) -> list[sympy.Symbol]:
+        """A mole fraction for each component that is present."""
         place = "" if stage is None else f"{stage},"
-        return [self.variable(f"{letter}[{place}{name}]", 0, 1) for name in self.names]
+        return [self.variable(f"{letter}[{place}{name}]", least, 1) for name in self.names]
 
     def spread(self, values: Sequence[Any]) -> list[Any]:
         """Values of the present components, with zeros for the others."""

@@ -20,12 +20,13 @@ from cascade.solution import Solution
 from cascade.thermo import Mixture
 from cascade.thermo.constants import ATMOSPHERE
 
-from ._column import march
+from ._column import atlas, march
 from ._column.design import Design, several
 from ._column.mesh import Mesh
 from ._column.specs import Specifications
 from ._column.start import flat_profile
 from ._column.state import ColumnState
+from ._column.tears import Tears
 from ._estimates import doubts
 from ._feeds import feed_flow
 from ._properties import Properties
@@ -134,7 +135,7 @@ class Column(Unit):
         narrowings = ["Narrowed: {} to [{:g}, {:g}].".format(name, *domain[name]) for name in narrowed[:5]]
         return [searched + ".", *narrowings, *(["See .domain for the rest."] if narrowed[5:] else [])]
 
-    def _space(self, system: System) -> Space | str:
+    def _structured_space(self, system: System) -> Space | str:
         mesh, values = self._mesh, self._parameters
         if system.names != list(self._own_variables):
             return "variables were added to the column or fixed"
@@ -142,16 +143,20 @@ class Column(Unit):
         if reason:
             return reason
         pressures = [values[symbol.name] for symbol in mesh.pressure.values()]
-        temperatures = mesh.temperature_range(values) if mesh.properties.has_temperature else (1, 1)
         if self._atlas is None or self._atlas[0] != pressures:
-            self._atlas = pressures, march.stage_equilibrium(mesh, pressures, temperatures, 2.0**15)
+            self._atlas = pressures, atlas.stage_equilibrium(mesh, values)
         equilibrium, flows = self._atlas[1], self._flow_range(values)
-        depth = march.depth(mesh, equilibrium, values, flows)
+        depth = atlas.depth(mesh, equilibrium, values, flows)
         if depth is None:
             return "the volatilities have no usable bound; try a narrower temperature_range"
         route = Route(values, equilibrium, depth)
-        marching = march.ColumnMarch(mesh, self._specs, route, values, depth, flows, 2.0**15)
-        return marching.space(system, self._added_constraints())
+        tears = Tears(mesh, self._specs, route, flows)
+        march.March(mesh, tears, route, values)
+        for expression in tears.unused.values():
+            route.require(expression)
+        for constraint in self._added_constraints():
+            route.require(constraint.expression, constraint.kind)
+        return route.space(system, tears.count, tears.log_shares)
 
     def _added_constraints(self) -> list[Constraint]:
         """The user's equations, inequalities and narrowed bounds."""

@@ -1,5 +1,6 @@
 """Counter-current liquid-liquid extraction."""
 
+import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -9,7 +10,12 @@ import sympy
 from numpy.typing import ArrayLike
 
 from cascade import _checks
+from cascade._compile.definition import Kind
+from cascade._compile.sketch import Sketch
+from cascade._compile.system import System
 from cascade._kernels.interval import Floats, Interval
+from cascade._search.contractors import Contractor
+from cascade._search.paving import Paving, pave
 from cascade._tables import table
 from cascade.errors import ModelError
 from cascade.solution import Solution
@@ -18,7 +24,7 @@ from cascade.thermo import Mixture
 from ._column.design import MOST_STAGES
 from ._estimates import trial_phases
 from ._gibbs import split_estimates
-from ._properties import Properties
+from ._properties import Fractions, Properties
 from ._state import CascadeState, amount_parameters
 from ._unit import Scope, Unit, Values, total
 from .streams import Product, closure, product_table
@@ -65,19 +71,40 @@ class ExtractionStages:
         falling = [feed, *([flow * f for f in x] for flow, x in zip(self.L, self.x, strict=True))]
         rising = [*([flow * f for f in y] for flow, y in zip(self.V, self.y, strict=True)), solvent]
         for k, (x, y) in enumerate(zip(self.x, self.y, strict=True)):
-            j, in_x, in_y = k + 1, properties.log_gammas(x, self.T), properties.log_gammas(y, self.T)
+            j, equilibria = k + 1, self._equilibria(properties, x, y)
             for i, name in enumerate(scope.names):
                 gain = falling[k][i] + rising[j][i] - falling[j][i] - rising[k][i]
                 self.holdups[scope.equation(f"balance[{j},{name}]", gain)] = x[i]
-                ratio = sympy.exp(in_x[i] - in_y[i], evaluate=False)
-                scope.equation(f"equilibrium[{j},{name}]", y[i] - ratio * x[i])
-                activities = sympy.log(x[i]) + in_x[i] - sympy.log(y[i]) - in_y[i]
-                scope.equation(f"activity[{j},{name}]", activities, redundant=True)
+                scope.equation(f"equilibrium[{j},{name}]", equilibria[i][0])
+                scope.equation(f"activity[{j},{name}]", equilibria[i][1], redundant=True)
+                if 1 < j:
+                    around = feed[i] + rising[j][i] - falling[j][i] - rising[0][i]
+                    scope.equation(f"envelope[{j},{name}]", around, redundant=True)
             scope.equation(f"raffinate summation[{j}]", total(x) - 1)
             scope.equation(f"extract summation[{j}]", total(y) - 1)
             flows = [total(feed) if k == 0 else self.L[k - 1], total(solvent) if j == self.count else self.V[j]]
             scope.equation(f"total balance[{j}]", total(flows) - self.L[k] - self.V[k], redundant=True)
             scope.unit.inequality(y[self._key] - x[self._key] >= self._cutoff, f"{scope.prefix}two phases[{j}]")
+
+    def paving(self, system: System, values: Values) -> list[Contractor]:
+        """All stages have the same tie lines, so those are found once."""
+        column = {name: k for k, name in enumerate(system.names)}
+        groups = [[symbol.name for symbol in (*x, *y)] for x, y in zip(self.x, self.y, strict=True)]
+        sketch, properties = Sketch(values), Properties(self.scope)
+        x, y = ([sketch.variable(0.0, 1.0) for _ in self.scope.names] for _ in "xy")
+        for equation in (total(x) - 1, total(y) - 1, *itertools.chain(*self._equilibria(properties, x, y))):
+            sketch.require(equation)
+        sketch.require(y[self._key] - x[self._key] - self._cutoff, Kind.AT_LEAST_ZERO)
+        free = [[column[name] for name in group] for group in groups if column.keys() >= set(group)]
+        return [Paving(pave(sketch), free)] if free else []
+
+    def _equilibria(self, properties: Properties, x: Fractions, y: Fractions) -> list[tuple[sympy.Expr, sympy.Expr]]:
+        """Equal activity of each component, as a ratio and in logarithms."""
+        rows = zip(x, y, properties.log_gammas(x, self.T), properties.log_gammas(y, self.T), strict=True)
+        return [
+            (yi - sympy.exp(in_x - in_y, evaluate=False) * xi, sympy.log(xi) + in_x - sympy.log(yi) - in_y)
+            for xi, yi, in_x, in_y in rows
+        ]
 
     def start(self, values: Values, feed: Floats, solvent: Floats) -> dict[str, float]:
         """Every stage as the one split of all that is fed, or as the two inlets if none is found."""
@@ -127,6 +154,9 @@ class Extractor(Unit):
             f"Searched: flows from {low:.3g} to {high:.3g} mol/s, and all compositions in which the "
             f"extract has at least {self._parameters['cutoff']:g} more {self._key} than the raffinate."
         ]
+
+    def _contractors(self, system: System) -> list[Contractor]:
+        return self._stages.paving(system, self._parameters)
 
     def _holdups(self) -> Mapping[str, tuple[str, float]]:
         holdup = float(np.sum(self._inlets(self._parameters)))

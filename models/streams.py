@@ -14,7 +14,7 @@ from cascade._kernels.interval import Floats
 from cascade._tables import table
 from cascade.errors import ModelError
 
-from ._unit import total
+from ._unit import Scope, total
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,10 +66,36 @@ class Flow(NamedTuple):
 
     amounts: Sequence[sympy.Expr]
     heat: sympy.Expr
+    total: sympy.Expr
 
-    @property
-    def total(self) -> sympy.Expr:
-        return total(self.amounts)
+
+def together(flows: Sequence[Flow], components: int) -> Flow:
+    amounts = [total(flow.amounts[i] for flow in flows) for i in range(components)]
+    return Flow(amounts, total(flow.heat for flow in flows), total(flow.total for flow in flows))
+
+
+def gain(entering: Sequence[Flow], leaving: Sequence[Flow]) -> Flow:
+    """What enters less what leaves."""
+    lost = [Flow([-amount for amount in flow.amounts], -flow.heat, -flow.total) for flow in leaving]
+    return together([*entering, *lost], len(leaving[0].amounts))
+
+
+def write_overall_balance(scope: Scope, gained: Flow) -> None:
+    """It follows from the balances of the parts, but prunes far better than they do."""
+    scope.equation("overall balance", gained.total, redundant=True)
+    for name, amount in zip(scope.names, gained.amounts, strict=True):
+        scope.equation(f"overall balance[{name}]", amount, redundant=True)
+
+
+class Phase(NamedTuple):
+    """A stream in equations, by its flow and what a mole of it holds."""
+
+    flow: sympy.Expr
+    fractions: Sequence[sympy.Expr]
+    molar_heat: sympy.Expr
+
+    def as_flow(self) -> Flow:
+        return Flow([self.flow * f for f in self.fractions], self.flow * self.molar_heat, self.flow)
 
 
 @dataclass(frozen=True, eq=False)

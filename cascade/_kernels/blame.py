@@ -3,47 +3,56 @@
 import math
 
 from .interval import Floats, Indices
-from .jit import kernel
+from .jit import inner, kernel
 from .operations import LINEAR
 from .rounding import INF
 from .tape import Forms, Tape
 
+_SPAN_WEIGHT = 0.3  # of a variable's share in the constraints' widths, against that in their errors
+_UNBOUNDED = 1.0  # the blame for an operation that has no line at all
+
+
+@inner
+def _spread(tape: Tape, forms: Forms, node: int, blame: float, score: Floats) -> None:
+    """Share blame among the variables in a node's form, by their weights."""
+    for entry in range(tape.start[node], tape.start[node + 1]):
+        if tape.symbol[entry] >= tape.variables:
+            break
+        score[tape.symbol[entry]] += blame * abs(forms.weight[entry])
+
 
 @kernel
-def assign_blame(tape: Tape, forms: Forms, importance: Floats, blame: Floats) -> None:
-    """Share each operation's error among the variables that move its arguments.
+def assign_blame(tape: Tape, forms: Forms, relative: Floats, importance: Floats, score: Floats) -> None:
+    """Score each variable by the errors that it causes, and by how far it moves the constraints.
 
-    An error counts by how much of a constraint's width it makes up. `blame` gets two columns
-    a variable: its share of the errors, and its share of the constraints' widths.
-    `importance` is scratch, a number a node.
+    An error counts by how much of a constraint's width it makes up. `relative` has the widths
+    of the variables as shares of their scales. `importance` is scratch, a number a node.
     """
     for node in range(len(importance)):
         importance[node] = 0.0
     for variable in range(tape.variables):
-        blame[variable, 0] = blame[variable, 1] = blame[variable, 2] = 0.0
+        score[variable] = 1e-3 * relative[variable]
     for node in tape.rows:
         width = forms.reach[node] + forms.error[node]
         if 0.0 < width < INF:
             importance[node] = 1.0 / width
-        for entry in range(tape.start[node], tape.start[node + 1]):
-            if tape.symbol[entry] < tape.variables:
-                blame[tape.symbol[entry], 1] += importance[node] * abs(forms.weight[entry])
+            _spread(tape, forms, node, _SPAN_WEIGHT / width, score)
     for node in range(len(tape.op) - 1, tape.variables - 1, -1):
         first, stop = tape.first[node], tape.first[node + 1]
+        is_nonlinear = tape.op[node] != LINEAR
         if forms.gap[node] == INF:
-            for entry in range(tape.start[node], tape.start[node + 1]):
-                if tape.symbol[entry] < tape.variables and tape.op[node] != LINEAR:
-                    blame[tape.symbol[entry], 2] = 1.0
+            for symbol in tape.symbol[tape.start[node] : tape.start[node + 1]]:
+                if is_nonlinear and symbol < tape.variables:
+                    score[symbol] += _UNBOUNDED * relative[symbol]
             continue
         for term in range(first, stop):
             operand = tape.operand[term]
             importance[operand] += importance[node] * abs(forms.slope[term])
-            if tape.op[node] == LINEAR or forms.reach[operand] == 0.0:
-                continue
-            share = importance[node] * forms.gap[node] / forms.reach[operand] / (stop - first)
-            for entry in range(tape.start[operand], tape.start[operand + 1]):
-                if tape.symbol[entry] < tape.variables:
-                    blame[tape.symbol[entry], 0] += share * abs(forms.weight[entry])
+            if is_nonlinear and forms.reach[operand] > 0.0:
+                share = importance[node] * forms.gap[node] / (stop - first)
+                _spread(tape, forms, operand, share / forms.reach[operand], score)
+    for variable in range(tape.variables):
+        score[variable] *= relative[variable] ** 0.1  # so that no variable is split for ever
 
 
 @kernel

@@ -28,7 +28,7 @@ class Route(Sketch):
     def __init__(self, parameters: Mapping[str, float], equilibrium: Equilibrium, depth: float):
         """No mole fraction of a solution is below exp(-depth)."""
         super().__init__(parameters)
-        self._equilibrium, self._depth = equilibrium, depth
+        self._equilibrium, self.depth = equilibrium, depth
         self._stages: list[tuple[int, int]] = []
         self._kept: list[int] = []
         self._fractions: list[int] = []
@@ -48,9 +48,9 @@ class Route(Sketch):
         fractions = [linear((*known, common), (*blanks, constants.one)) for _ in range(count)]
         properties = [linear(known, blanks) for _ in range(self._equilibrium.outputs - count)]
         for difference in apart.values():
-            self.limit(difference, -self._depth, self._depth)
+            self.limit(difference, -self.depth, self.depth)
         for fraction in fractions:
-            self.limit(fraction, -self._depth, 0.0)
+            self.limit(fraction, -self.depth, 0.0)
         self._stages.append((first, 2 * self._equilibrium.pressures.index(pressure) + side))
         self._kept += range(first, len(self.dag.nodes))
         self._fractions += map(self.node, fractions)

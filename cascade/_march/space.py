@@ -19,8 +19,11 @@ from ..errors import ModelError
 from .equilibrium import Equilibrium
 
 _NARROW = 1e-3
-TUNE = dict(budget=12, tol=0.003, rounds=8, enough=0.5, mix=1e-3,
- steps=(Step.GAUSS_JORDAN, Step.PUSH_BOUNDS, Step.SUBSTITUTE, Step.BACKWARD))
+_STEPS = np.array([Step.GAUSS_JORDAN, Step.PUSH_BOUNDS, Step.SUBSTITUTE, Step.BACKWARD])
+_ROUNDS, _ENOUGH = 8, 0.7
+_TOLERANCE = 0.005  # the error of a stage that is small enough, per unit of the tears' width
+_IDLE_WEIGHT = 0.01  # lets a tear be split in the end though it moves nothing yet
+_FEWEST_PATCHES, _MOST_PATCHES = 24, 128
 
 
 class Readout(NamedTuple):
@@ -50,21 +53,24 @@ class MarchSpace(Space):
         self._work = new_workspace(tape, tears)
         self._read = np.zeros((len(readout.tape.op), 2))
         self._moved = np.zeros(tape.variables)
-        self._steps = np.array(TUNE["steps"])
+        self._marches = 0
         self.cheap = [self._march]
         self.linear = LinearPruning(tape, self._work)
 
     def _march(self, box: Floats) -> bool:
         tape, work, atlas = self._tape, self._work, self._equilibrium.atlas()
         before = widths(box[: tape.variables]) + 1e-300
-        for _ in range(TUNE["rounds"]):
-            tolerance = TUNE["tol"] * min(1.0, before[: self._tears].max())
-            if not march(tape, box, work.forms, self._stages, atlas, TUNE["budget"], tolerance):
+        # A finer atlas costs more to draw and saves boxes, so it pays as the search gets longer.
+        self._marches += 1
+        budget = min(_FEWEST_PATCHES + self._marches // 8, _MOST_PATCHES)
+        for _ in range(_ROUNDS):
+            tolerance = _TOLERANCE * min(1.0, before[: self._tears].max())
+            if not march(tape, box, work.forms, self._stages, atlas, budget, tolerance):
                 return False
-            if not contract(tape, box, work, self._steps, 1, 1.0):
+            if not contract(tape, box, work, _STEPS, 1, 1.0):
                 return False
             after = widths(box[: tape.variables]) + 1e-300
-            if (after / before).prod() > TUNE["enough"] or tolerance < 1e-9:
+            if (after / before).prod() > _ENOUGH or tolerance < 1e-9:
                 break
             before = after
         return True
@@ -72,13 +78,14 @@ class MarchSpace(Space):
     def whole(self) -> Floats | None:
         return self._whole.copy()
 
-    def variables(self, box: Floats) -> Floats:
+    def variables(self, box: Floats) -> Floats | None:
         self._read[: len(box)] = box
         domain = self.system.domain
         if not evaluate(self._readout.tape, self._read):
-            return domain
+            return None
         low, high = self._read[self._readout.nodes].T
-        return np.column_stack([np.maximum(low, domain[:, 0]), np.minimum(high, domain[:, 1])])
+        low, high = np.maximum(low, domain[:, 0]), np.minimum(high, domain[:, 1])
+        return np.column_stack([low, high]) if (low <= high).all() else None
 
     def locate(self, box: Floats) -> dict[str, Any]:
         return {"tears": box[: self._tears].tolist()}
@@ -99,7 +106,7 @@ class MarchSpace(Space):
         if not evenly:
             measure_movement(self._tape, box, self._work.forms, self._fractions, self._moved)
             score = self._moved
-            score[: self._tears] += (TUNE["mix"] * np.minimum(width[: self._tears], 1e3)) ** 2
+            score[: self._tears] += (_IDLE_WEIGHT * np.minimum(width[: self._tears], 1e3)) ** 2
         order = np.argsort(-score)
         return order[(width > FINEST * (1.0 + np.abs(ranges).max(axis=1)))[order]]
 

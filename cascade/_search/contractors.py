@@ -9,6 +9,9 @@ from .._kernels.contract import Step, Workspace, contract
 from .._kernels.interval import Floats
 from .._kernels.tape import Tape
 
+PROPAGATION = (Step.FORWARD, Step.BACKWARD)
+STEPS = (*PROPAGATION, Step.AFFINE, Step.GAUSS_JORDAN, Step.PUSH_BOUNDS, Step.BACKWARD)
+
 
 class Contractor(Protocol):
     def __call__(self, box: Floats) -> bool:

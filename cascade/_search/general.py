@@ -7,35 +7,34 @@ import numpy as np
 
 from .._compile.system import System
 from .._kernels.blame import assign_blame
+from .._kernels.boxes import is_narrow, relative_widths
 from .._kernels.contract import Step, new_workspace
 from .._kernels.interval import Floats, Indices
 from .._local.function import widths
 from ..errors import BoundsError
-from .contractors import Cheap
+from .contractors import PROPAGATION, STEPS, Cheap, Contractor
 from .highs import LinearPruning
 from .space import FINEST, Space, middle_cut
 
 _NARROW = 1e-6
 _FINEST_AT_ZERO = 1e-50  # relative to the domain, or to 1 if that is smaller
-_PROPAGATION = (Step.FORWARD, Step.BACKWARD)
-STEPS = (Step.AFFINE, Step.GAUSS_JORDAN, Step.PUSH_BOUNDS, Step.SUBSTITUTE, Step.BACKWARD)
-TUNE = dict(rounds=12, enough=0.5, a=1.0, b=0.1, p=0.25)
 
 
 class GeneralSpace(Space):
     name = "general"
 
-    def __init__(self, system: System, steps: Sequence[Step] | None = None) -> None:
-        self.system, self._size, self._steps = system, system.size, steps or STEPS
+    def __init__(self, system: System, extra: Sequence[Contractor] = (), steps: Sequence[Step] = STEPS) -> None:
+        self.system, self._size = system, system.size
         tape = system.tape
         self._work = work = new_workspace(tape)
-        self._propagate = Cheap(tape, work, _PROPAGATION, 20, 0.8)
-        self.cheap = [Cheap(tape, work, self._steps, TUNE["rounds"], TUNE["enough"])]
+        self._propagate = Cheap(tape, work, PROPAGATION, 20, 0.8)
+        self.cheap = [*extra, Cheap(tape, work, steps, rounds=12, enough=0.7)]
         self.linear = LinearPruning(tape, work)
-        self._importance, self._blame = np.zeros(len(tape.op)), np.zeros((self._size, 3))
+        self._importance, self._blame = np.zeros(len(tape.op)), np.zeros(self._size)
+        self._relative = np.zeros(self._size)
         self._extent = widths(system.domain)
         self._floor = _FINEST_AT_ZERO * np.minimum(self._extent, 1.0)
-        self._small = 1e-3 * np.minimum(self._extent, 1.0)
+        self._small = 1e-3 * _NARROW * np.minimum(self._extent, 1.0)
 
     def whole(self) -> Floats | None:
         box = self.system.box(self.system.domain)
@@ -54,19 +53,21 @@ class GeneralSpace(Space):
         return self.system.box(variables)
 
     def is_narrow(self, box: Floats) -> bool:
-        low, high = box[: self._size].T
-        return bool((high - low <= _NARROW * (np.abs(high) + self._small)).all())
+        return is_narrow(box, _NARROW, self._small)
 
     def rank(self, box: Floats, evenly: bool) -> Indices:
-        ranges = box[: self._size]
-        width, size = widths(ranges), np.abs(ranges).max(axis=1)
-        score = width / np.minimum(self._extent, np.maximum(size, 1.0) * 2)
+        score = relative = self._relative
+        relative_widths(box, self._extent, FINEST, self._floor, relative)
         if not evenly:
-            assign_blame(self.system.tape, self._work.forms, self._importance, self._blame)
-            errors, spans, unbounded = self._blame.T
-            score = (TUNE["a"] * errors + TUNE["b"] * spans + 1e-3 * score + unbounded * score) * score ** TUNE["p"]
-        order = np.argsort(-score)
-        return order[(width > FINEST * size + self._floor)[order]]
+            score = self._blame
+            assign_blame(self.system.tape, self._work.forms, relative, self._importance, score)
+        order = (-score).argsort()
+        return order if relative.all() else order[relative[order] > 0.0]
+
+    def split(self, box: Floats, coordinate: int) -> list[Floats]:
+        """Into quarters. That saves every other LP, which costs more than a box that was needless."""
+        halves = super().split(box, coordinate)
+        return [quarter for half in halves for quarter in Space.split(self, half, coordinate)]
 
     def split_point(self, low: float, high: float) -> float:
         return middle_cut(low, high, 1.0, 1e6)

@@ -20,7 +20,7 @@ _OPTIONS = {
 }
 _ROWWISE, _MINIMIZE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
 _WORTHWHILE = 0.1  # the share of a range that an LP must cut to earn another
-DEPTH = 0.5
+_DEEP_CUT = 0.5  # the share of its form's reach that an interval must cut to become a row
 
 
 class LinearPruning:
@@ -49,7 +49,7 @@ class LinearPruning:
     def __call__(self, box: Floats, variables: Indices) -> bool:
         """Push the bounds of `variables`, in their order. False if the box is empty."""
         tape, forms = self._tape, self._forms
-        rows = write_program(tape, box, forms, self._rows, self._program, DEPTH)
+        rows = write_program(tape, box, forms, self._rows, self._program, _DEEP_CUT)
         loaded = False
         for variable in variables[:8].tolist():
             for sign in (1.0, -1.0) if self.solves % 2 else (-1.0, 1.0):

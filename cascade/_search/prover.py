@@ -5,8 +5,9 @@ import functools
 import numpy as np
 
 from .._compile.system import System
+from .._kernels.boxes import only_neighbour
 from .._kernels.interval import Floats
-from .._local.function import Function, joined, middle, overlap, padded, widths
+from .._local.function import Function, joined, middle, overlap, padded
 from .._local.newton import Checkpoint, newton
 from .._local.proof import Krawczyk
 from .._local.roots import Judge, Root
@@ -42,9 +43,5 @@ class Prover:
 
     def clears(self, box: Floats) -> bool:
         """Whether the box is proved to hold no root but a known one."""
-        if not self.roots:
-            return False
-        near = np.flatnonzero(overlap(self._boxes, box + 0.1 * np.outer(widths(box), (-1, 1))))
-        if len(near) != 1:
-            return False
-        return self._test_at(near[0]).at_most_one_root(joined(box, self._boxes[near[0]]))
+        near = only_neighbour(self._boxes, box, 0.1)
+        return near >= 0 and self._test_at(near).at_most_one_root(joined(box, self._boxes[near]))

@@ -105,10 +105,12 @@ class _Run:
         self._chore_interval = self._chore_due = math.inf
 
     def _choose_space(self, system: System, wanted: str) -> Space:
-        special = None if wanted == "general" else self._model._space(system)
+        special = None if wanted == "general" else self._model._structured_space(system)
         if isinstance(special, str):
             self._notes.append(f"The general search ran, because {special}.")
-        return special if isinstance(special, Space) else GeneralSpace(system)
+        if isinstance(special, Space):
+            return special
+        return GeneralSpace(system, self._model._contractors(system))
 
     def every(self, seconds: float, chore: Callable[[], None]) -> None:
         """Do a chore now, so that it fails early if it must, and then at intervals."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels.interval import Floats
-from .._local.function import middle, overlap
+from .._local.function import middle
 from .._local.newton import Checkpoint
 from .prover import Prover
 from .space import Space
@@ -27,11 +27,16 @@ class Search:
         self.undecided = Undecided(self.prover.function)
         self.stack: list[Task] = []
         self.boxes = self.lp_solves = 0
-        self._next_hunt = 16
+        self._next_hunt, self._next_turn = 48, 256
         self._anywhere = np.tile([-np.inf, np.inf], (space.system.size, 1))
 
     def step(self) -> None:
         """Work on the top box. It leaves the stack last, so an exception loses nothing."""
+        if self.boxes >= self._next_turn:
+            # Turn to the largest boxes now and then, so that one hard corner does not hold up
+            # solutions that are easy to reach.
+            self._next_turn = 2 * self.boxes
+            self.stack = sorted(self.stack, key=lambda task: task.share)
         box, share = self.stack[-1]
         self.boxes += 1
         with np.errstate(all="ignore"):
@@ -40,10 +45,11 @@ class Search:
 
     def _prune_and_split(self, box: Floats) -> list[Floats]:
         space = self.space
-        if not all(contractor(box) for contractor in space.cheap):
-            return []
+        for contractor in space.cheap:
+            if not contractor(box):
+                return []
         variables = space.variables(box)
-        if not overlap(variables, space.system.domain) or self._is_cleared(variables, space.is_narrow(box)):
+        if variables is None or self._is_cleared(variables, space.is_narrow(box)):
             return []
         troubled = self.undecided.borders(variables)
         if troubled and self.undecided.absorbs(variables):
@@ -66,7 +72,7 @@ class Search:
             prover.hunt(middle(variables), self._anywhere, 12)
         elif self.boxes >= self._next_hunt:
             # Early solutions, at a cost that falls as the search goes on.
-            self._next_hunt = self.boxes + min(self.boxes, 500)
+            self._next_hunt = self.boxes + min(2 * self.boxes, 300)
             prover.hunt(middle(variables), self.space.system.domain, 12)
         else:
             return False

@@ -25,8 +25,8 @@ class Space(ABC):
         """A bounded box with all solutions, or None if there are plainly none."""
 
     @abstractmethod
-    def variables(self, box: Floats) -> Floats:
-        """The ranges of the model's variables in a box."""
+    def variables(self, box: Floats) -> Floats | None:
+        """The ranges of the model's variables in a box. None if they miss its domain."""
 
     @abstractmethod
     def locate(self, box: Floats) -> dict[str, Any]:

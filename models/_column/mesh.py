@@ -11,19 +11,8 @@ from cascade.errors import ModelError
 
 from .._properties import Properties
 from .._unit import Scope, Values, total
-from ..streams import Flow
+from ..streams import Flow, Phase, gain, together, write_overall_balance
 from .design import Design
-
-
-class Phase(NamedTuple):
-    """A stream of one phase."""
-
-    flow: sympy.Expr
-    fractions: Sequence[sympy.Expr]
-    molar_heat: sympy.Expr
-
-    def as_flow(self) -> Flow:
-        return Flow([self.flow * f for f in self.fractions], self.flow * self.molar_heat)
 
 
 class Mesh:
@@ -38,8 +27,10 @@ class Mesh:
         self.stages = stages = range(1, design.stages + 1)
         self.last = design.stages
         self.flows: list[sympy.Symbol] = []
-        self.x = {j: scope.fractions("x", j) for j in stages}
-        self.y = {j: scope.fractions("y", j) for j in stages}
+        # With Murphree's efficiency, nothing else keeps a fraction from being exactly zero.
+        self.least_fraction = 1e-300 if min(design.efficiencies) < 1.0 else 0.0
+        self.x = {j: scope.fractions("x", j, self.least_fraction) for j in stages}
+        self.y = {j: scope.fractions("y", j, self.least_fraction) for j in stages}
         self.T = {j: properties.temperature(f"T[{j}]") for j in stages}
         self.pressure = self._pressures()
         self.liquid = {j: self._phase("liquid", self._flow(f"L[{j}]"), self.x[j], j) for j in stages}
@@ -133,14 +124,16 @@ class Mesh:
             entering = [flow for flow in (falling.get(j - 1), rising.get(j + 1)) if flow]
             entering += [flow for stage, flow in feeds if stage == j]
             leaving = [falling[j], rising[j], *(d.as_flow() for stage, d in self.draws if stage == j)]
-            self._write_balances(j, entering, leaving)
+            self._write_balances(j, gain(entering, leaving))
             self._write_equilibrium(j)
+        products = [self.distillate, self.bottoms, *(draw for _, draw in self.draws)]
+        write_overall_balance(self.scope, gain([self.fed(self.stages)], [p.as_flow() for p in products]))
 
-    def _write_balances(self, j: int, entering: Sequence[Flow], leaving: Sequence[Flow]) -> None:
-        for i, name in enumerate(self.scope.names):
-            gain = total([*(f.amounts[i] for f in entering), *(-f.amounts[i] for f in leaving)])
-            self.holdups[self.scope.equation(f"balance[{j},{name}]", gain)] = self.x[j][i]
-        heat = total([*(f.heat for f in entering), *(-f.heat for f in leaving)])
+    def _write_balances(self, j: int, gained: Flow) -> None:
+        for name, amount, fraction in zip(self.scope.names, gained.amounts, self.x[j], strict=True):
+            self.holdups[self.scope.equation(f"balance[{j},{name}]", amount)] = fraction
+        self.scope.equation(f"total balance[{j}]", gained.total, redundant=True)
+        heat = gained.heat
         if j == 1 and self.design.condenser == "partial":
             self._duty("condenser_duty", heat)
         elif j == self.last and self.design.reboiler == "partial":
@@ -152,7 +145,7 @@ class Mesh:
         ideal = self.properties.vapor_over(self.x[j], self.T[j], self.pressure[j])
         efficiency = sympy.Rational(self.design.efficiencies[j - 1])
         if efficiency != 1:
-            below = zip(ideal, self._vapor_below(j), strict=True)
+            below = zip(ideal, self.vapor_below(j), strict=True)
             ideal = [efficiency * best + (1 - efficiency) * entering for best, entering in below]
         for name, y, reached in zip(self.scope.names, self.y[j], ideal, strict=True):
             self.scope.equation(f"equilibrium[{j},{name}]", y - reached)
@@ -160,7 +153,7 @@ class Mesh:
         is_implied = not self.properties.has_temperature
         self.scope.equation(f"vapor summation[{j}]", total(self.y[j]) - 1, redundant=is_implied)
 
-    def _vapor_below(self, j: int) -> Sequence[sympy.Expr]:
+    def vapor_below(self, j: int) -> Sequence[sympy.Expr]:
         if j + 1 in self.vapor:
             return self.vapor[j + 1].fractions
         fed = self.fed([j])
@@ -171,6 +164,4 @@ class Mesh:
 
     def fed(self, stages: Sequence[int]) -> Flow:
         """All feeds to these stages together."""
-        flows = [flow for stage, flow in self.feeds if stage in stages]
-        amounts = [total(flow.amounts[i] for flow in flows) for i in range(len(self.scope.names))]
-        return Flow(amounts, total(flow.heat for flow in flows))
+        return together([flow for j, flow in self.feeds if j in stages], len(self.scope.names))

@@ -8,7 +8,8 @@ import sympy
 from cascade import _checks
 from cascade.errors import ModelError
 
-from .mesh import Mesh, Phase
+from ..streams import Phase
+from .mesh import Mesh
 
 
 class Quantity(NamedTuple):
