@@ -1,11 +1,14 @@
 """Units, each a `Model` of SymPy equations, and the phase-equilibrium questions built on them."""
 
 from ._column.state import ColumnState
+from ._flowsheet.parts import Stream
+from ._flowsheet.state import FlowsheetState
 from .azeotrope import Azeotrope, azeotropes
 from .column import Column
 from .equilibrium import LiquidEquilibrium, LiquidPhase, liquid_equilibrium
 from .extractor import Extractor, ExtractorState
 from .flash import BubblePoint, DewPoint, Flash, FlashState
+from .flowsheet import Flowsheet
 from .split import LiquidSplit, SplitState
 from .streams import Feed, Product, SideDraw
 from .tangent_plane import Stability, StationaryPoint, stability
@@ -21,6 +24,8 @@ __all__ = [
     "Feed",
     "Flash",
     "FlashState",
+    "Flowsheet",
+    "FlowsheetState",
     "LiquidEquilibrium",
     "LiquidPhase",
     "LiquidSplit",
@@ -29,6 +34,7 @@ __all__ = [
     "SplitState",
     "Stability",
     "StationaryPoint",
+    "Stream",
     "azeotropes",
     "liquid_equilibrium",
     "stability",

@@ -1,5 +1,6 @@
 """A mixture's formulas for the components that are present, ready to be used on many stages."""
 
+import copy
 import functools
 import math
 from collections.abc import Iterable, Sequence
@@ -30,6 +31,12 @@ class Properties:
         self.used = ["vapor_pressure"]  # the properties whose ranges of validity matter
         if energy == "enthalpy":
             self.used += ["heat_of_vaporization", "heat_capacity", "liquid_enthalpy", "vapor_enthalpy"]
+
+    def within(self, scope: Scope) -> "Properties":
+        """The same formulas, for a part of the unit."""
+        part = copy.copy(self)
+        part._scope = scope
+        return part
 
     def _formula(self, expression: sympy.Expr) -> sympy.Lambda:
         if not self.has_temperature and expression.has(T):
@@ -79,6 +86,33 @@ class Properties:
         """K x, which sums to 1 at the bubble point."""
         logs = self.log_volatilities(x, temperature, pressure)
         return [f * sympy.exp(log, evaluate=False) for f, log in zip(x, logs, strict=True)]
+
+    @property
+    def needs_saturation(self) -> bool:
+        """Whether the heat of a saturated stream depends on its bubble or dew point."""
+        return self.energy == "enthalpy" and self.has_temperature
+
+    def write_equilibrium(self, x: Fractions, y: Fractions, reached: Fractions, stage: int | None = None) -> None:
+        """A stage's summations, and its equilibria y = `reached`."""
+        scope, place = self._scope, "" if stage is None else f"[{stage}]"
+        for name, fraction, value in zip(scope.names, y, reached, strict=True):
+            scope.equation(f"equilibrium[{'' if stage is None else f'{stage},'}{name}]", fraction - value)
+        scope.equation(f"liquid summation{place}", total(x) - 1)
+        scope.equation(f"vapor summation{place}", total(y) - 1, redundant=not self.has_temperature)
+
+    def write_saturation(
+        self, phase: str, z: Fractions, temperature: sympy.Expr, pressure: sympy.Expr, stage: int | None = None
+    ) -> list[sympy.Symbol]:
+        """Put a stream at its bubble or dew point. Returns the fractions of a vapour's first drop."""
+        scope = self._scope
+        if phase == "liquid":
+            scope.equation("bubble point", total(self.vapor_over(z, temperature, pressure)) - 1)
+            return []
+        drop = scope.fractions("x", stage)
+        for name, has, needs in zip(scope.names, z, self.vapor_over(drop, temperature, pressure), strict=True):
+            scope.equation(f"dew point[{name}]", has - needs)
+        scope.equation("dew point", total(drop) - 1)
+        return drop
 
     def heat(self, phase: str, fractions: Fractions, temperature: sympy.Expr) -> sympy.Expr:
         """What a mole of the phase counts for in the energy balance."""

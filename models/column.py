@@ -9,6 +9,7 @@ import sympy
 
 from cascade import _checks
 from cascade._compile.definition import Constraint, Kind
+from cascade._compile.sketch import enclose
 from cascade._compile.system import System
 from cascade._kernels.interval import Floats, Interval
 from cascade._local.solve import solve
@@ -22,10 +23,11 @@ from cascade.thermo.constants import ATMOSPHERE
 
 from ._column import atlas, march
 from ._column.design import Design, several
-from ._column.mesh import Mesh
+from ._column.mesh import LEAST_FLOW, MOST_FLOW, Mesh
+from ._column.scan import crossings, first_found
 from ._column.specs import Specifications
 from ._column.start import flat_profile
-from ._column.state import ColumnState
+from ._column.state import ColumnState, column_facts
 from ._column.tears import Tears
 from ._estimates import doubts
 from ._feeds import feed_flow
@@ -33,7 +35,8 @@ from ._properties import Properties
 from ._unit import Scope, Unit, Values
 from .streams import Feed, SideDraw
 
-_LEAST_FLOW, _MOST_FLOW = 1e-9, 1e3  # relative to the feed, and to the largest specified flow
+_PLAIN_FLOWS = {"reflux_ratio", "boilup_ratio", "distillate", "bottoms", "reflux", "boilup"}
+_SCOUTING_BOXES = 3000
 
 
 class Column(Unit):
@@ -73,6 +76,7 @@ class Column(Unit):
         **specifications: Any,
     ) -> None:
         super().__init__(mixture)
+        self._options: dict[str, Any] = {"condenser": condenser, "reboiler": reboiler, "energy": energy}
         design = Design(stages, pressure, condenser, reboiler, side_draws, efficiency)
         self._feeds: list[Feed] = several(feeds, Feed, "feeds")
         if not self._feeds:
@@ -122,7 +126,7 @@ class Column(Unit):
 
     def _flow_range(self, values: Values) -> Interval:
         feed = float(np.sum(self._feed_flows(values)))
-        return _LEAST_FLOW * feed, _MOST_FLOW * self._specs.largest_flow(values, feed)
+        return LEAST_FLOW * feed, MOST_FLOW * self._specs.largest_flow(values, feed)
 
     def _notes(self) -> list[str]:
         domain = self._domain()
@@ -178,14 +182,39 @@ class Column(Unit):
             for k, ((stage, _), flows) in enumerate(zip(self._mesh.feeds, self._feed_flows(values), strict=True), 1)
         ]
         yield flat_profile(self._mesh, self._specs.values(values), values, feeds)
+        yield from map(dict, self._easier_states())
+        if march.obstacle(self._mesh) is None:
+            yield from map(dict, first_found(self, _SCOUTING_BOXES))
+
+    def _easier_states(self) -> Iterator[Solution]:
+        """States with plain flows specified, that nearly meet a hard specification."""
+        design, values = self._mesh.design, self._parameters
+        plain = {n: v for n, v in self._specs.values(values).items() if n in _PLAIN_FLOWS}
+        hard = [c for c in self._constraints.values() if "specification" in c.name and c.name.split()[0] not in plain]
+        if not hard:
+            return
+        product = np.sum(self._feed_flows(values)) - sum(values[d.flow.name] for _, d in self._mesh.draws)
+        ratio = "reflux_ratio" if design.condenser else "boilup_ratio"
+        varied, grid = "distillate", product * np.linspace(0.02, 0.98, 17)
+        if plain.keys() & {"distillate", "bottoms"}:
+            varied, grid = ratio, np.geomspace(0.05, 200.0, 13)
+        fixed = plain | ({ratio: 3.0} if len(hard) == 2 else {})
+        easy = Column(
+            self.mixture, design.stages, design.pressures, self._feeds, side_draws=design.side_draws,
+            efficiency=design.efficiencies, **self._options, **fixed, **{varied: grid[0]},
+        )  # fmt: skip
+        easy.set(**{name: value for name, value in values.items() if name in easy._parameters})
+
+        def misfit(state: Solution) -> float:
+            return float(enclose([hard[0].expression], state._bounds, values).mean())
+
+        for reflux in (3.0, 10.0, 1.0, 30.0) if len(hard) == 2 else (None,):
+            easy.set(**({ratio: reflux} if reflux else {}))
+            yield from crossings(easy, varied, grid.tolist(), misfit)
 
     def _present(self, solutions: list[Solution]) -> list[Solution]:
         mesh, values = self._mesh, self._parameters
-        facts = {
-            "stages": mesh.last,
-            "feeds": [[j, flows.tolist()] for (j, _), flows in zip(mesh.feeds, self._feed_flows(values), strict=True)],
-            "side_draws": [[j, d.phase, values[draw.flow.name]] for (j, draw), d in zip(mesh.draws, mesh.design.side_draws, strict=True)],
-        }
+        facts = column_facts(mesh, values, self._feed_flows(values))
         states: list[Solution] = []
         for solution in solutions:
             state = ColumnState._of(solution, self, [], **facts)

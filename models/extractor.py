@@ -15,7 +15,7 @@ from cascade._compile.sketch import Sketch
 from cascade._compile.system import System
 from cascade._kernels.interval import Floats, Interval
 from cascade._search.contractors import Contractor
-from cascade._search.paving import Paving, pave
+from cascade._search.paving import Paving
 from cascade._tables import table
 from cascade.errors import ModelError
 from cascade.solution import Solution
@@ -27,7 +27,7 @@ from ._gibbs import split_estimates
 from ._properties import Fractions, Properties
 from ._state import CascadeState, amount_parameters
 from ._unit import Scope, Unit, Values, total
-from .streams import Product, closure, product_table
+from .streams import Flow, Product, closure, product_table
 
 
 class ExtractorState(CascadeState, kind="extractor"):
@@ -54,7 +54,8 @@ class ExtractorState(CascadeState, kind="extractor"):
 class ExtractionStages:
     """Writes the stages into a scope. `key` is the component that marks the extract phase."""
 
-    def __init__(self, scope: Scope, stages: int, T: float, key: str, cutoff: float) -> None:
+    def __init__(self, scope: Scope, stages: int, T: float, key: str, cutoff: float, all_fed: bool = True) -> None:
+        self._all_fed = all_fed  # only then are logarithms of the fractions defined
         self.scope, self.count = scope, _checks.whole(stages, "stages", 1)
         if self.count > MOST_STAGES:
             raise ModelError(f"An extractor has at most {MOST_STAGES} stages, not {self.count}.")
@@ -66,23 +67,23 @@ class ExtractionStages:
         self.L, self.V = ([scope.variable(f"{letter}[{j}]", 0, math.inf) for j in numbers] for letter in "LV")
         self.holdups: dict[str, sympy.Symbol] = {}
 
-    def write(self, feed: Sequence[sympy.Expr], solvent: Sequence[sympy.Expr]) -> None:
+    def write(self, feed: Flow, solvent: Flow) -> None:
         scope, properties = self.scope, Properties(self.scope)
-        falling = [feed, *([flow * f for f in x] for flow, x in zip(self.L, self.x, strict=True))]
-        rising = [*([flow * f for f in y] for flow, y in zip(self.V, self.y, strict=True)), solvent]
+        falling = [feed.amounts, *([flow * f for f in x] for flow, x in zip(self.L, self.x, strict=True))]
+        rising = [*([flow * f for f in y] for flow, y in zip(self.V, self.y, strict=True)), solvent.amounts]
         for k, (x, y) in enumerate(zip(self.x, self.y, strict=True)):
             j, equilibria = k + 1, self._equilibria(properties, x, y)
             for i, name in enumerate(scope.names):
                 gain = falling[k][i] + rising[j][i] - falling[j][i] - rising[k][i]
                 self.holdups[scope.equation(f"balance[{j},{name}]", gain)] = x[i]
-                scope.equation(f"equilibrium[{j},{name}]", equilibria[i][0])
-                scope.equation(f"activity[{j},{name}]", equilibria[i][1], redundant=True)
+                for label, equation in zip(("equilibrium", "activity"), equilibria[i], strict=False):
+                    scope.equation(f"{label}[{j},{name}]", equation, redundant=label == "activity")
                 if 1 < j:
-                    around = feed[i] + rising[j][i] - falling[j][i] - rising[0][i]
+                    around = falling[0][i] + rising[j][i] - falling[j][i] - rising[0][i]
                     scope.equation(f"envelope[{j},{name}]", around, redundant=True)
             scope.equation(f"raffinate summation[{j}]", total(x) - 1)
             scope.equation(f"extract summation[{j}]", total(y) - 1)
-            flows = [total(feed) if k == 0 else self.L[k - 1], total(solvent) if j == self.count else self.V[j]]
+            flows = [feed.total if k == 0 else self.L[k - 1], solvent.total if j == self.count else self.V[j]]
             scope.equation(f"total balance[{j}]", total(flows) - self.L[k] - self.V[k], redundant=True)
             scope.unit.inequality(y[self._key] - x[self._key] >= self._cutoff, f"{scope.prefix}two phases[{j}]")
 
@@ -96,13 +97,14 @@ class ExtractionStages:
             sketch.require(equation)
         sketch.require(y[self._key] - x[self._key] - self._cutoff, Kind.AT_LEAST_ZERO)
         free = [[column[name] for name in group] for group in groups if column.keys() >= set(group)]
-        return [Paving(pave(sketch), free)] if free else []
+        return [Paving(sketch, free)] if len(free) > 1 else []
 
-    def _equilibria(self, properties: Properties, x: Fractions, y: Fractions) -> list[tuple[sympy.Expr, sympy.Expr]]:
-        """Equal activity of each component, as a ratio and in logarithms."""
+    def _equilibria(self, properties: Properties, x: Fractions, y: Fractions) -> list[list[sympy.Expr]]:
+        """Equal activity of each component, as a ratio and, if possible, in logarithms."""
         rows = zip(x, y, properties.log_gammas(x, self.T), properties.log_gammas(y, self.T), strict=True)
         return [
-            (yi - sympy.exp(in_x - in_y, evaluate=False) * xi, sympy.log(xi) + in_x - sympy.log(yi) - in_y)
+            [yi - sympy.exp(in_x - in_y, evaluate=False) * xi]
+            + [sympy.log(xi) + in_x - sympy.log(yi) - in_y] * self._all_fed
             for xi, yi, in_x, in_y in rows
         ]
 
@@ -137,7 +139,8 @@ class Extractor(Unit):
         scope = Scope(self, "", np.flatnonzero(sum(inlets.values())).tolist())
         self._key = mixture.names[int(np.argmax(inlets["solvent"]))]
         self._stages = ExtractionStages(scope, stages, T, self._key, cutoff)
-        self._stages.write(*(amount_parameters(scope, flows, name) for name, flows in inlets.items()))
+        amounts = [amount_parameters(scope, flows, name) for name, flows in inlets.items()]
+        self._stages.write(*(Flow(each, sympy.S.Zero, total(each)) for each in amounts))
         self._bound([*self._stages.L, *self._stages.V], self._flow_range)
 
     def _inlets(self, values: Values) -> list[Floats]:

@@ -53,6 +53,12 @@ def kernel(function: Function) -> Function:
         numba.config.CACHE_DIR = users_folder
 
 
+def compile_for(function: Any, *arguments: Any) -> None:
+    """Compile or load a kernel now, as a call with these arguments would."""
+    if not numba.config.DISABLE_JIT and not function.signatures:
+        function.compile(tuple(map(numba.typeof, arguments)))
+
+
 def inner(function: Function) -> Function:
     """Compile a function that kernels call. Called from Python, it runs uncompiled."""
     return cast(Function, register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function))

@@ -10,6 +10,7 @@ from .._kernels.blame import measure_movement
 from .._kernels.contract import Step, contract, new_workspace
 from .._kernels.evaluate import evaluate
 from .._kernels.interval import Floats, Indices
+from .._kernels.jit import compile_for
 from .._kernels.march import march
 from .._kernels.tape import Tape
 from .._local.function import widths
@@ -56,6 +57,13 @@ class MarchSpace(Space):
         self._marches = 0
         self.cheap = [self._march]
         self.linear = LinearPruning(tape, self._work)
+
+    def load_kernels(self) -> None:
+        for kernel, arguments in (
+            (march, (self._stages, self._equilibrium.atlas(), 0, 0.0)),
+            (measure_movement, (self._fractions, self._moved)),
+        ):
+            compile_for(kernel, self._tape, self._whole, self._work.forms, *arguments)
 
     def _march(self, box: Floats) -> bool:
         tape, work, atlas = self._tape, self._work, self._equilibrium.atlas()

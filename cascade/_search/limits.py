@@ -4,7 +4,7 @@ import contextlib
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 
 class Stop(Exception):
@@ -16,6 +16,13 @@ class Limits:
         self.started = time.monotonic()
         self._deadline, self.boxes = self.started + seconds, boxes
         self._interrupted = False
+
+    def discount(self, chore: Callable[[], None]) -> None:
+        """Do something off the clock."""
+        began = time.monotonic()
+        chore()
+        spent = time.monotonic() - began
+        self.started, self._deadline = self.started + spent, self._deadline + spent
 
     def check(self) -> None:
         if self._interrupted:

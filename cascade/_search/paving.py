@@ -1,7 +1,6 @@
 """A contractor for equations that hold on every stage alike: solve them once, coarsely."""
 
 import heapq
-import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,40 +12,47 @@ from .._kernels.interval import Floats
 from .contractors import STEPS, Cheap
 
 _FINEST = 0.01  # in the square root of a fraction
-_MOST_STEPS = 3000
-
-
-def pave(sketch: Sketch) -> Floats:
-    """Boxes that cover the solutions of a sketch whose variables are mole fractions."""
-    _, tape, whole = sketch.lay_out([])
-    contract = Cheap(tape, new_workspace(tape), STEPS, rounds=4, enough=0.7)
-    cells: list[tuple[float, int, int, Floats]] = []  # the widest is first
-    steps = itertools.count()
-
-    def keep(box: Floats) -> None:
-        step = next(steps)
-        if contract(box):
-            spans = np.diff(np.sqrt(box[: tape.variables]))[:, 0]
-            heapq.heappush(cells, (-spans.max(), step, int(spans.argmax()), box))
-
-    keep(whole)
-    for _ in range(_MOST_STEPS // 2):
-        if not cells or -cells[0][0] < _FINEST:
-            break
-        *_, variable, box = heapq.heappop(cells)
-        other = box.copy()
-        box[variable, 1] = other[variable, 0] = np.sqrt(box[variable]).mean() ** 2
-        keep(box)
-        keep(other)
-    return np.array([cell[-1][: tape.variables] for cell in cells]).reshape(-1, tape.variables, 2)
+_CUTS_PER_CALL, _MOST_CUTS = 200, 20_000
 
 
 class Paving:
-    """Narrows each group of variables to the cells that its ranges meet."""
+    """Narrows each group of variables to the cells that its ranges meet.
 
-    def __init__(self, cells: Floats, groups: Sequence[Sequence[int]]) -> None:
-        self._cells, self._groups = cells, np.array(groups)
-        self._hull = np.zeros(cells.shape[1:])
+    The cells cover the solutions of a sketch whose variables are mole fractions. Each call
+    refines them a little, so a search can stop at any time.
+    """
+
+    def __init__(self, sketch: Sketch, groups: Sequence[Sequence[int]]) -> None:
+        _, tape, whole = sketch.lay_out([])
+        self._contract = Cheap(tape, new_workspace(tape), STEPS, rounds=4, enough=0.7)
+        self._size, self._groups = tape.variables, np.array(groups)
+        self._heap: list[tuple[float, int, int, Floats]] = []  # the widest cell is first
+        self._tried = 0
+        self._keep(whole)
+        self._cells, self._hull = whole[None, : self._size].copy(), np.zeros((self._size, 2))
 
     def __call__(self, box: Floats) -> bool:
+        if self._is_coarse():
+            for _ in range(_CUTS_PER_CALL):
+                if self._is_coarse():
+                    self._cut_widest()
+            ranges = [cell[: self._size] for *_, cell in self._heap]
+            self._cells = np.array(ranges).reshape(-1, self._size, 2)
         return narrow_to_cells(self._cells, self._groups, box, self._hull)
+
+    def _is_coarse(self) -> bool:
+        return bool(self._heap) and -self._heap[0][0] > _FINEST and self._tried < 2 * _MOST_CUTS
+
+    def _cut_widest(self) -> None:
+        *_, variable, cell = heapq.heappop(self._heap)
+        other = cell.copy()
+        cell[variable, 1] = other[variable, 0] = np.sqrt(cell[variable]).mean() ** 2
+        self._keep(cell)
+        self._keep(other)
+
+    def _keep(self, cell: Floats) -> None:
+        self._tried += 1
+        if self._contract(cell):
+            low, high = np.sqrt(cell[: self._size].T)
+            variable = int((high - low).argmax())
+            heapq.heappush(self._heap, (low[variable] - high[variable], self._tried, variable, cell))

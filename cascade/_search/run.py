@@ -93,6 +93,7 @@ class _Run:
             )
         self._notes = model._notes()
         self._search = Search(self._choose_space(system, earlier.search if earlier else wanted), limits.check)
+        limits.discount(self._search.space.load_kernels)
         self._before = earlier.stats if earlier else Stats()
         whole = self._search.space.whole()
         if earlier:

@@ -14,6 +14,9 @@ from .._unit import Scope, Values, total
 from ..streams import Flow, Phase, gain, together, write_overall_balance
 from .design import Design
 
+# The flows that are searched, relative to the feed and to the largest flow that is specified.
+LEAST_FLOW, MOST_FLOW = 1e-9, 1e3
+
 
 class Mesh:
     """Writes a column into a scope. Dictionaries go by stage, from 1 at the top.
@@ -68,15 +71,10 @@ class Mesh:
     def _phase(self, phase: str, flow: sympy.Expr, fractions: Sequence[sympy.Expr], j: int) -> Phase:
         return Phase(flow, fractions, self.properties.heat(phase, fractions, self.T.get(j, sympy.S.One)))
 
-    @property
-    def needs_end_temperatures(self) -> bool:
-        return self.properties.energy == "enthalpy" and self.properties.has_temperature
-
     def _total_condenser(self) -> None:
-        if self.needs_end_temperatures:
+        if self.properties.needs_saturation:
             self.T[0] = self.properties.temperature("T[0]")
-            bubble = self.properties.vapor_over(self.y[1], self.T[0], self.pressure[0])
-            self.scope.equation("bubble point of the reflux", total(bubble) - 1)
+            self.properties.write_saturation("liquid", self.y[1], self.T[0], self.pressure[0])
         self.liquid[0] = reflux = self._phase("liquid", self._flow("L[0]"), self.y[1], 0)
         self.distillate = reflux._replace(flow=self._flow("D"))
         rising = self.vapor[1]
@@ -85,13 +83,10 @@ class Mesh:
 
     def _total_reboiler(self) -> None:
         j, falling = self.last + 1, self.liquid[self.last]
-        if self.needs_end_temperatures:
+        if self.properties.needs_saturation:
             self.T[j] = self.properties.temperature(f"T[{j}]")
-            self.first_drop = self.scope.fractions("x", j)
-            rising = self.properties.vapor_over(self.first_drop, self.T[j], self.pressure[j])
-            for name, y, wanted in zip(self.scope.names, rising, falling.fractions, strict=True):
-                self.scope.equation(f"equilibrium[{j},{name}]", wanted - y)
-            self.scope.equation("dew point of the boil-up", total(self.first_drop) - 1)
+            conditions = self.T[j], self.pressure[j], j
+            self.first_drop = self.properties.write_saturation("vapor", falling.fractions, *conditions)
         self.vapor[j] = boilup = self._phase("vapor", self._flow(f"V[{j}]"), falling.fractions, j)
         self.bottoms = falling._replace(flow=self._flow("B"))
         self.scope.equation("reboiler balance", falling.flow - boilup.flow - self.bottoms.flow)
@@ -147,11 +142,7 @@ class Mesh:
         if efficiency != 1:
             below = zip(ideal, self.vapor_below(j), strict=True)
             ideal = [efficiency * best + (1 - efficiency) * entering for best, entering in below]
-        for name, y, reached in zip(self.scope.names, self.y[j], ideal, strict=True):
-            self.scope.equation(f"equilibrium[{j},{name}]", y - reached)
-        self.scope.equation(f"liquid summation[{j}]", total(self.x[j]) - 1)
-        is_implied = not self.properties.has_temperature
-        self.scope.equation(f"vapor summation[{j}]", total(self.y[j]) - 1, redundant=is_implied)
+        self.properties.write_equilibrium(self.x[j], self.y[j], ideal, j)
 
     def vapor_below(self, j: int) -> Sequence[sympy.Expr]:
         if j + 1 in self.vapor:

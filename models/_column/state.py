@@ -1,5 +1,6 @@
 """A steady state of a column."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,19 @@ from cascade._kernels.interval import Floats
 from cascade._tables import table
 
 from .._state import CascadeState
+from .._unit import Values
 from ..streams import Product, closure, product_table
+from .mesh import Mesh
+
+
+def column_facts(mesh: Mesh, values: Values, feeds: Sequence[Floats]) -> dict[str, Any]:
+    """What a state needs besides the values of the variables."""
+    draws = zip(mesh.draws, mesh.design.side_draws, strict=True)
+    return {
+        "stages": mesh.last,
+        "feeds": [[j, flows.tolist()] for (j, _), flows in zip(mesh.feeds, feeds, strict=True)],
+        "side_draws": [[j, given.phase, values[draw.flow.name]] for (j, draw), given in draws],
+    }
 
 
 class ColumnState(CascadeState, kind="column"):

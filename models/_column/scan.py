@@ -1,0 +1,56 @@
+"""Starting points for columns that do not settle from a flat profile."""
+
+import contextlib
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from cascade._local.solve import solve
+from cascade._search.limits import Stop
+from cascade._search.run import solve_all
+from cascade.errors import ConvergenceError
+from cascade.model import Model
+from cascade.solution import Solution
+
+_BISECTIONS = 7
+
+
+def crossings(
+    easy: Model, parameter: str, values: Sequence[float], misfit: Callable[[Solution], float]
+) -> Iterator[Solution]:
+    """States of `easy` near each value of its parameter at which the misfit changes sign."""
+
+    def state(value: float) -> Solution | None:
+        easy.set(**{parameter: value})
+        with contextlib.suppress(ConvergenceError):
+            return solve(easy)
+        return None
+
+    scanned = ((value, found) for value in values if (found := state(value)) is not None)
+    for (low, at_low), (high, closest) in itertools.pairwise(scanned):
+        sign = np.sign(misfit(at_low))
+        if sign == np.sign(misfit(closest)):
+            continue
+        for _ in range(_BISECTIONS):
+            centre = 0.5 * (low + high)
+            closest = state(centre) or closest
+            low, high = (centre, high) if np.sign(misfit(closest)) == sign else (low, centre)
+        yield closest
+
+
+def first_found(model: Model, boxes: int) -> list[Solution]:
+    """The first solution that a short global search comes upon, if any."""
+
+    def stop(_: Solution) -> None:
+        raise Stop("found")
+
+    result = solve_all(model, max_boxes=boxes, on_solution=stop, progress=False)
+    if result.stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    if result.complete and not result.solutions:
+        raise ConvergenceError(
+            "solve did not converge, and solve_all proves that no steady state meets these "
+            "specifications. Ease them, or add stages or reflux."
+        )
+    return result.solutions
