@@ -47,6 +47,8 @@ def _exactly(op: int, a: Fraction, b: Fraction) -> Fraction | None:
         return a + b
     if op == ops.PRODUCT:
         return a * b
+    if op in (ops.SQUARE, ops.RECIPROCAL):
+        return _exactly(ops.POWER, a, Fraction(2 if op == ops.SQUARE else -1))
     if op == ops.ABS:
         return abs(a)
     if op == ops.POWER and b.denominator == 1 and (a != 0 or b >= 0):
@@ -104,11 +106,12 @@ class Constants:
             elif op == _PI:
                 values.append(PI)
             else:
-                values.append(_apply(op, values[first], values[second]))
+                values.append(calculate(op, values[first], values[second]))
         return np.array([enclosure(value) for value in values])
 
 
-def _apply(op: int, a: Exact, b: Exact) -> Exact:
+def calculate(op: int, a: Exact, b: Exact) -> Exact:
+    """A sum, a product, or a function of a with the constant b."""
     if isinstance(a, Fraction) and isinstance(b, Fraction):
         exact = _exactly(op, a, b)
         if exact is not None:

@@ -103,8 +103,13 @@ def neg(x: Interval) -> Interval:
 
 
 @inner
+def _sum_down(a: float, b: float) -> float:
+    return a + b if (a == 0.0) | (b == 0.0) else sum_down(a + b)
+
+
+@inner
 def add(x: Interval, y: Interval) -> Interval:
-    return sum_down(x[0] + y[0]), sum_up(x[1] + y[1])
+    return _sum_down(x[0], y[0]), -_sum_down(-x[1], -y[1])
 
 
 @inner

@@ -22,16 +22,13 @@ def stepped(x: Floats, step: Floats, bounds: Floats) -> Floats:
     return np.where(far_out, clipped + 0.01 * (x - clipped), clipped)
 
 
-def is_negligible(step: Floats, x: Floats, typical: Floats) -> bool:
-    return bool((np.abs(step) <= 1e-11 * np.abs(x) + 1e-200 * typical).all())
-
-
 def newton(
     function: Function, x: Floats, bounds: Floats, iterations: int, check: Checkpoint = never_stop
 ) -> tuple[Floats, bool]:
     """Damped Newton steps from x. Returns the last point, and whether the steps died out."""
     if not function.at(x):
         return x, False
+    size = np.inf
     for _ in range(iterations):
         check()
         enclosed, slopes = function.residuals(), function.jacobian()
@@ -44,7 +41,9 @@ def newton(
         step = None if solve is None else solve(-residuals)
         if step is None or not np.isfinite(step).all():
             return x, False
-        if is_negligible(step, x, function.typical):
+        before, size = size, (np.abs(step) / (np.abs(x) + 1e-190 * function.typical)).max()
+        is_creeping = 0.1 * before < size < 0.95 * before  # as towards a multiple root
+        if size < (1e-15 if is_creeping else 1e-11):
             return stepped(x, step, bounds), True
         weights = 1.0 / function.row_sizes(nonzeros, np.abs(x) + 1e-3 * function.typical)
         merit = np.linalg.norm(weights * residuals)

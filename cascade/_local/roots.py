@@ -10,6 +10,7 @@ from .._compile.system import System
 from .._kernels.contract import Step, contract, new_workspace
 from .._kernels.interval import Floats
 from ..solution import Solution
+from .exact import constraints_at_roundest
 from .function import Function, middle, overlap
 
 _PROPAGATION = np.array([Step.FORWARD, Step.BACKWARD, Step.FORWARD])
@@ -18,6 +19,7 @@ _PROPAGATION = np.array([Step.FORWARD, Step.BACKWARD, Step.FORWARD])
 class Standing(Enum):
     INSIDE = "inside"
     ON_BOUNDARY = "on the boundary"
+    UNCLEAR = "within rounding of a strict inequality"
     OUTSIDE = "outside a bound or an inequality"
     CONTRADICTED = "refuted by a redundant equation"
 
@@ -63,8 +65,13 @@ class Judge:
         nodes = system.box(np.clip(box, system.domain[:, :1], system.domain[:, 1:]))
         if not contract(tape, nodes, self._work, _PROPAGATION, 3, 0.9):
             return Standing.OUTSIDE
-        if (nodes[tape.rows[kinds == Kind.ABOVE_ZERO], 1] <= 0.0).any():
-            return Standing.OUTSIDE
+        doubtful = np.flatnonzero((kinds == Kind.ABOVE_ZERO) & (low <= 0.0))
+        if len(doubtful):
+            exact = constraints_at_roundest(tape, box)
+            is_the_root = all(value == 0 for value in exact[: system.size])
+            if (high[doubtful] <= 0.0).any() or (is_the_root and 0 in [exact[k] for k in doubtful]):
+                return Standing.OUTSIDE
+            return Standing.UNCLEAR
         has_variables = np.diff(tape.first)[tape.rows] > 0
         touches = (box[:, 0] <= system.domain[:, 0]) | (box[:, 1] >= system.domain[:, 1])
         on_edge = touches.any() or (is_inequality & has_variables & (low <= 0.0)).any()

@@ -146,7 +146,8 @@ class _Attempts:
         function = self._function
         if self._system.size <= _MOST_PROVED:
             box = Krawczyk(function, x).enclose_root()
-            if box is not None:
+            is_near = box is not None and (converged or np.allclose(box.T, x, rtol=1e-9, atol=0))
+            if box is not None and is_near:
                 return Root(box, self._judge.standing(box))
         # Newton's method nears a multiple root at zero without ever arriving.
         snapped = np.where(np.abs(x) < 1e-7 * function.typical, 0.0, x)

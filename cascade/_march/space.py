@@ -1,5 +1,6 @@
 """The structured search space: boxes of tear variables."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -22,7 +23,7 @@ from .equilibrium import Equilibrium
 _NARROW = 1e-3
 _STEPS = np.array([Step.GAUSS_JORDAN, Step.PUSH_BOUNDS, Step.SUBSTITUTE, Step.BACKWARD])
 _ROUNDS, _ENOUGH = 8, 0.7
-_TOLERANCE = 0.005  # the error of a stage that is small enough, per unit of the tears' width
+_TOLERANCE = 0.01  # the error of a stage that is small enough, per unit of the tears' width
 _IDLE_WEIGHT = 0.01  # lets a tear be split in the end though it moves nothing yet
 _FEWEST_PATCHES, _MOST_PATCHES = 24, 128
 
@@ -72,13 +73,14 @@ class MarchSpace(Space):
         self._marches += 1
         budget = min(_FEWEST_PATCHES + self._marches // 8, _MOST_PATCHES)
         for _ in range(_ROUNDS):
-            tolerance = _TOLERANCE * min(1.0, before[: self._tears].max())
+            *_, second, widest = sorted(before[: self._tears].tolist())
+            tolerance = _TOLERANCE * min(1.0, math.sqrt(second * widest))
             if not march(tape, box, work.forms, self._stages, atlas, budget, tolerance):
                 return False
             if not contract(tape, box, work, _STEPS, 1, 1.0):
                 return False
             after = widths(box[: tape.variables]) + 1e-300
-            if (after / before).prod() > _ENOUGH or tolerance < 1e-9:
+            if (after / before).prod() > _ENOUGH or widest < 1e-7:
                 break
             before = after
         return True

@@ -107,8 +107,8 @@ class Farm:
             search.stack += batch.tasks
             search.boxes += batch.boxes
             search.lp_solves += batch.lp_solves
-        search.stack.sort(key=lambda task: -task.share)  # smallest first keeps the stack short
         del self._lent[future]
+        search.take_turns()
 
     def recall(self) -> None:
         """Put all lent boxes back, without waiting for their workers."""

@@ -27,7 +27,9 @@ def solutions(system: System, roots: Sequence[Root]) -> list[Solution]:
 
 
 def undecided(search: Search) -> list[Region]:
-    troubles = sorted(search.undecided.regions, key=lambda trouble: trouble.box[:, 0].tolist())
+    unclear = (root.box for root in search.prover.roots if root.standing is Standing.UNCLEAR)
+    troubles = search.undecided.regions + [Trouble(b, Reason.STRICT_INEQUALITY) for b in unclear]
+    troubles.sort(key=lambda trouble: trouble.box[:, 0].tolist())
     return [Region(search.space.system.named(t.box), t.reason) for t in troubles]
 
 
@@ -57,5 +59,7 @@ def restore(search: Search, found: Sequence[Solution], regions: Sequence[Region]
             place = region._place or {}
             box = search.space.reopen(box_of(region), place)
             search.stack.append(Task(box, place.get("share", 0.0)))
+        elif region.reason is Reason.STRICT_INEQUALITY:
+            search.prover.add(Root(box_of(region), Standing.UNCLEAR))
         else:
             search.undecided.regions.append(Trouble(box_of(region), region.reason))

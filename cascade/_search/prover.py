@@ -21,6 +21,8 @@ class Prover:
         self._judge = Judge(self.function)
         self.roots: list[Root] = []
         self._boxes = np.zeros((0, system.size, 2))
+        if system.size == 0:  # every variable is fixed, and that point is the one root
+            self.add(Root(system.domain, self._judge.standing(system.domain)))
         self._test_at = functools.lru_cache(maxsize=8)(self._new_test)
 
     def _new_test(self, root: int) -> Krawczyk:

@@ -98,9 +98,9 @@ class _Run:
         whole = self._search.space.whole()
         if earlier:
             outcome.restore(self._search, earlier.solutions, earlier.undecided + earlier.pending)
-        elif whole is not None:
+        elif whole is not None and system.size:
             self._search.stack.append(Task(whole, 1.0))
-        self._announced = len(self._search.prover.roots)
+        self._announced = len(self._search.prover.roots) if earlier else 0
         self._farm: Farm | None = None
         self._chore: Callable[[], None] = lambda: None
         self._chore_interval = self._chore_due = math.inf
@@ -129,6 +129,7 @@ class _Run:
         with self._limits.catching_ctrl_c(), contextlib.ExitStack() as cleanup:
             cleanup.callback(bar.erase)
             try:
+                self._report(on_solution, bar)
                 while self._search.stack or self._unfinished():
                     is_long = time.monotonic() > self._limits.started + _ALONE_SECONDS
                     if workers > 1 and self._farm is None and is_long:

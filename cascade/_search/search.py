@@ -27,16 +27,19 @@ class Search:
         self.undecided = Undecided(self.prover.function)
         self.stack: list[Task] = []
         self.boxes = self.lp_solves = 0
-        self._next_hunt, self._next_turn = 48, 256
+        self._next_hunt, self._next_turn = 48, 256.0
         self._anywhere = np.tile([-np.inf, np.inf], (space.system.size, 1))
+
+    def take_turns(self) -> None:
+        """Now and then put the largest boxes on top, so that one hard corner does not hold up
+        solutions that are easy to reach."""
+        if self.boxes >= self._next_turn:
+            self._next_turn = 1.5 * self.boxes
+            self.stack = sorted(self.stack, key=lambda task: task.share)
 
     def step(self) -> None:
         """Work on the top box. It leaves the stack last, so an exception loses nothing."""
-        if self.boxes >= self._next_turn:
-            # Turn to the largest boxes now and then, so that one hard corner does not hold up
-            # solutions that are easy to reach.
-            self._next_turn = 2 * self.boxes
-            self.stack = sorted(self.stack, key=lambda task: task.share)
+        self.take_turns()
         box, share = self.stack[-1]
         self.boxes += 1
         with np.errstate(all="ignore"):
@@ -49,9 +52,13 @@ class Search:
             if not contractor(box):
                 return []
         variables = space.variables(box)
-        if variables is None or self._is_cleared(variables, space.is_narrow(box)):
+        if variables is None:
             return []
         troubled = self.undecided.borders(variables)
+        # A simple root beside a multiple one gets its chance before its box is given up.
+        is_promising = not self.undecided.is_extended if troubled else space.is_narrow(box)
+        if self._is_cleared(variables, is_promising):
+            return []
         if troubled and self.undecided.absorbs(variables):
             return []
         ranking = space.rank(box, evenly=troubled)
@@ -63,12 +70,12 @@ class Search:
         self.lp_solves += space.linear.solves - solves
         return space.split(box, ranking[0]) if alive else []
 
-    def _is_cleared(self, variables: Floats, is_narrow: bool) -> bool:
+    def _is_cleared(self, variables: Floats, is_promising: bool) -> bool:
         """Whether the box holds no root but a proved one, after looking for one where it pays."""
         prover = self.prover
         if prover.clears(variables):
             return True
-        if is_narrow:
+        if is_promising:
             prover.hunt(middle(variables), self._anywhere, 12)
         elif self.boxes >= self._next_hunt:
             # Early solutions, at a cost that falls as the search goes on.

@@ -19,6 +19,7 @@ from .space import FINEST
 _COARSEST = 1 / 32  # of a variable's scale; no larger box is given up, at first
 _PATIENCE = 200  # boxes given up before that limit doubles
 _EXTENDED = 0.05  # singular points that spread over this much of a scale seem not to be isolated
+_BLUR = 50  # contractors round more than an evaluation does, and cannot exclude this close to zero
 _MOST_DENSE = 300  # unknowns, for the least-squares steps towards a singular root
 _BY_PRECEDENCE = [Reason.OVERFLOW, Reason.SINGULAR, Reason.NOT_ISOLATED, Reason.NOT_SMOOTH]
 
@@ -57,6 +58,10 @@ class Undecided:
             for region in reversed(self.regions)
         )
 
+    @property
+    def is_extended(self) -> bool:
+        return self.regions[-1].reason is Reason.NOT_ISOLATED
+
     def absorbs(self, box: Floats) -> bool:
         """Give a bordering box up if it is small enough and troubled too."""
         if self._size(box) > _COARSEST * (1.0 + self._given_up / _PATIENCE):
@@ -83,7 +88,9 @@ class Undecided:
             for region in touching:
                 reason = max(region.reason, new.reason, key=_BY_PRECEDENCE.index)
                 new = Trouble(joined(region.box, new.box), reason)
-        if new.reason is Reason.SINGULAR and self._size(new.box) > _EXTENDED:
+        # In one variable, a root of high multiplicity is far likelier than a continuum.
+        extended = _EXTENDED if len(new.box) > 1 else 10 * _EXTENDED
+        if new.reason is Reason.SINGULAR and self._size(new.box) > extended:
             new = Trouble(new.box, Reason.NOT_ISOLATED)
         self.regions = [*apart, new]
 
@@ -106,8 +113,7 @@ class Undecided:
         for _ in range(12):
             if not function.at(padded(x[:, None], 4.0 * EPS * np.abs(x))):
                 return False
-            low, high = function.residuals().T
-            if ((low <= 0.0) & (high >= 0.0)).all():
+            if not (np.abs(middle(function.residuals())) > _BLUR * widths(function.residuals())).any():
                 return True
             slopes = function.jacobian()
             if slopes is None:

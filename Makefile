@@ -1,0 +1,38 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test test-slow lint benchmark
+
+run: $(VENV)/installed
+	$(BIN)/python examples/binary_split.py
+	$(BIN)/python examples/ternary_split.py
+	$(BIN)/python examples/one_stage_column.py
+	$(BIN)/python examples/two_stage_column.py
+
+test: $(VENV)/installed-dev
+	$(BIN)/pytest
+
+test-slow: $(VENV)/installed-dev
+	$(BIN)/pytest -m slow
+
+# mypy does not follow the package-dir mapping, so it checks a copy in the installed layout.
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/typed && mkdir -p build/typed
+	cp -R cascade benchmarks build/typed && cp -R thermo models build/typed/cascade
+	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml \
+		--cache-dir ../../.mypy_cache -p cascade -p benchmarks
+
+benchmark: $(VENV)/installed-dev
+	$(BIN)/python -m benchmarks
+
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet -e .
+	touch $@
+
+$(VENV)/installed-dev: $(VENV)/installed
+	$(BIN)/pip install --quiet -e '.[dev]'
+	touch $@
