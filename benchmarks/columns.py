@@ -38,7 +38,9 @@ def methanol_butyrate_toluene() -> Mixture:
 def paper(stages: int, feed_stage: int) -> Column:
     feeds = [Feed(feed_stage, plain.FEED)]
     options: dict[str, Any] = {"reboiler": "total", "energy": "latent_heat"}
-    return Column(acetone_methanol_water(), stages, 101325, feeds, reflux_ratio=3, boilup_ratio=4, **options)
+    return Column(
+        acetone_methanol_water(), stages, 101325, feeds, reflux_ratio=3, boilup_ratio=4, **options
+    )
 
 
 def column_a() -> Column:
@@ -48,10 +50,22 @@ def column_a() -> Column:
 
 def azeotropic(stages: int, distillate: float, feed_stage: int | None = None) -> Column:
     feeds = [Feed(feed_stage or stages // 2, [0.409837, 0.01229769, 0.06090665])]
-    return Column(methanol_butyrate_toluene(), stages, 1e5, feeds, distillate=distillate, boilup=1.38)
+    return Column(
+        methanol_butyrate_toluene(), stages, 1e5, feeds, distillate=distillate, boilup=1.38
+    )
 
 
-def extractive(stages: int, solvent_stage: int, feed_stage: int, distillate: float = 0.73) -> Column:
+def extractive(
+    stages: int, solvent_stage: int, feed_stage: int, distillate: float = 0.73
+) -> Column:
     feeds = [Feed(solvent_stage, [0, 0, 2]), Feed(feed_stage, [0.783, 0.217, 0])]
     options: dict[str, Any] = {"reboiler": "total", "energy": "latent_heat"}
-    return Column(acetone_methanol_water(), stages, 101325, feeds, reflux_ratio=5, distillate=distillate, **options)
+    return Column(
+        acetone_methanol_water(),
+        stages,
+        101325,
+        feeds,
+        reflux_ratio=5,
+        distillate=distillate,
+        **options,
+    )

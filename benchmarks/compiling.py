@@ -4,7 +4,7 @@ import time
 import tracemalloc
 
 from cascade import Model
-from cascade._tables import table
+from cascade._tables import Table
 
 from .columns import azeotropic
 
@@ -18,7 +18,7 @@ def chain(size: int) -> Model:
     return model
 
 
-def report() -> str:
+def report() -> Table:
     chain(2).compile()
     rows: list[list[str | float]] = []
     builders = {
@@ -34,4 +34,4 @@ def report() -> str:
         build().compile()
         rows.append([name, f"{seconds:.2f}", f"{tracemalloc.get_traced_memory()[1] / 1e6:.0f}"])
         tracemalloc.stop()
-    return table(["build and compile", "seconds", "peak MB"], rows)
+    return Table(["build and compile", "seconds", "peak MB"], rows)

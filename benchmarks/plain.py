@@ -38,13 +38,17 @@ def _nrtl(x: Sequence[Expr], b: Matrix, alpha: Matrix) -> list[Expr]:
 
     def numerator(i: int, j: int) -> Expr:
         if i == j:
-            return sum(tau[k][i] * g[k][i] * g[m][i] * x[k] * x[m] for k in c for m in c if i not in (k, m))
+            return sum(
+                tau[k][i] * g[k][i] * g[m][i] * x[k] * x[m] for k in c for m in c if i not in (k, m)
+            )
         return sum(g[i][j] * g[k][j] * (tau[i][j] - tau[k][j]) * x[j] * x[k] for k in c if k != i)
 
     return [sum(numerator(i, j) / sum(g[k][j] * x[k] for k in c) ** 2 for j in c) for i in c]
 
 
-def _equal_activities(m: Model, x: Sequence[Expr], y: Sequence[Expr], b: Matrix, alpha: Matrix) -> None:
+def _equal_activities(
+    m: Model, x: Sequence[Expr], y: Sequence[Expr], b: Matrix, alpha: Matrix
+) -> None:
     for xi, yi, in_x, in_y in zip(x, y, _nrtl(x, b, alpha), _nrtl(y, b, alpha), strict=True):
         m.equation(in_x + log(xi) - in_y - log(yi))
 
@@ -98,7 +102,10 @@ def _short_column(flows: Matrix, temperatures: Matrix) -> Model:
     vapor.append(4 * (1 - distillate))
     liquid = [3 * distillate, *(v - distillate for v in vapor[1:n]), 5 * (1 - distillate)]
     falling, rising = [y[0], *x], [*y, x[-1]]
-    heat = [v * sum(h * f for h, f in zip(LATENT_HEATS, s, strict=True)) for v, s in zip(vapor, rising, strict=True)]
+    heat = [
+        v * sum(h * f for h, f in zip(LATENT_HEATS, s, strict=True))
+        for v, s in zip(vapor, rising, strict=True)
+    ]
     for j in range(n):
         m.equation(sum(x[j]) - 1)
         m.equation(sum(y[j]) - 1)
@@ -142,7 +149,10 @@ PROBLEMS: dict[str, tuple[Callable[[], Model], int]] = {
     "binary split": (binary_split, 2),
     "ternary split": (ternary_split, 2),
     "column, 1 stage": (lambda: _short_column([(1.5, 2.8)], [(300, 350)]), 1),
-    "column, 2 stages": (lambda: _short_column([(1.6, 2.8), (1.5, 2.7)], [(300, 350), (325, 375)]), 1),
+    "column, 2 stages": (
+        lambda: _short_column([(1.6, 2.8), (1.5, 2.7)], [(300, 350), (325, 375)]),
+        1,
+    ),
     "mass_reflux_96": (lambda: _mass_reflux(96, 3, (2, 4), 1.12), 5),
     "mass_reflux_59": (lambda: _mass_reflux(59, 2, (1.5, 2.5), 1), 3),
 }

@@ -54,7 +54,7 @@ def whole(value: Any, what: str, least: int) -> int:
     return int(number)
 
 
-def bound(value: Any, what: str, outward: float) -> float:
+def _bound(value: Any, what: str, outward: float) -> float:
     """A bound as a double. One that is no double, such as pi, moves towards `outward`."""
     if value is None:
         return outward
@@ -64,6 +64,19 @@ def bound(value: Any, what: str, outward: float) -> float:
     exact = sympy.Rational(number) if isinstance(value, sympy.Expr) else number
     is_inward = exact < value if outward > 0 else exact > value
     return math.nextafter(number, outward) if is_inward else number
+
+
+def bounds(what: str, lower: Any, upper: Any) -> tuple[float, float]:
+    low = _bound(lower, f"The lower bound of {what}", -math.inf)
+    high = _bound(upper, f"The upper bound of {what}", math.inf)
+    if low > high:
+        raise ModelError(
+            f"The bounds of {what} are reversed: the lower, {low:g}, is above the upper, "
+            f"{high:g}. Swap them."
+        )
+    if low == math.inf or high == -math.inf:
+        raise ModelError(f"The bounds of {what} hold no real number. Make one of them finite.")
+    return low, high
 
 
 def array(values: Any, what: str, shape: Sequence[int | None]) -> NDArray[np.float64]:

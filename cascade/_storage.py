@@ -5,10 +5,10 @@ import json
 import math
 import os
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ._compile.definition import Fingerprint
 from ._kernels.interval import Interval
@@ -16,14 +16,15 @@ from .errors import FileFormatError, ModelError
 from .results import Result, Stats
 from .solution import Reason, Region, Solution
 
-FORMAT, VERSION = "cascade-result", 1
+VERSION = 1
+Loaded = TypeVar("Loaded")
 
 
 def write_atomically(path: str | os.PathLike[str], text: str) -> None:
     target = _path(path).resolve()
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
-        with draft.open("w", encoding="utf-8") as file:
+        with draft.open("w", encoding="utf-8", newline="") as file:
             file.write(text)
             file.flush()
             os.fsync(file.fileno())
@@ -41,22 +42,33 @@ def _path(path: Any) -> Path:
     return Path(path)
 
 
-def save(result: Result, path: str | os.PathLike[str]) -> None:
-    write_atomically(path, json.dumps(encode(result), allow_nan=False) + "\n")
+def write_json(path: str | os.PathLike[str], data: Mapping[str, Any]) -> None:
+    write_atomically(path, json.dumps(data, allow_nan=False) + "\n")
 
 
-def load(path: str | os.PathLike[str]) -> Result:
+def read_json(path: str | os.PathLike[str], decoder: Callable[[Any], Loaded]) -> Loaded:
     content = _path(path).read_bytes()  # json detects UTF-8, -16 and -32 and a byte-order mark
     try:
-        return decode(json.loads(content))
+        return decoder(json.loads(content))
     except FileFormatError as error:
         raise FileFormatError(f"Cannot load {path}: {error}") from None
     except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError) as e:
         fault = f"it lacks {e}" if isinstance(e, KeyError) else e
         raise FileFormatError(
-            f"Cannot load {path}: it is damaged or not a saved result ({fault}). "
-            "Use a file as Result.save wrote it."
+            f"Cannot load {path}: it is damaged ({fault}). Use a file as `save` wrote it."
         ) from None
+
+
+def check_header(data: Any, kind: str, version: int) -> None:
+    if not isinstance(data, dict) or data.get("format") != f"cascade-{kind}":
+        raise FileFormatError(
+            f"it is not a saved {kind}. Use a file that {kind.title()}.save wrote."
+        )
+    if data["version"] != version:
+        raise FileFormatError(
+            f"it has format version {data['version']!r}, and this Cascade reads version "
+            f"{version}. Upgrade Cascade."
+        )
 
 
 def encode(result: Result) -> dict[str, Any]:
@@ -64,7 +76,7 @@ def encode(result: Result) -> dict[str, Any]:
         return [[e if math.isfinite(e) else str(e) for e in bounds[name]] for name in result.domain]
 
     return {
-        "format": FORMAT,
+        "format": "cascade-result",
         "version": VERSION,
         "model": str(result._fingerprint),
         "complete": result.complete,
@@ -76,7 +88,7 @@ def encode(result: Result) -> dict[str, Any]:
         "domain": ranges(result.domain),
         "solutions": [
             {
-                "values": [solution[name] for name in result.domain],
+                "values": {name: solution[name] for name in result.domain},
                 "bounds": ranges(solution._bounds),
                 "on_boundary": solution.on_boundary,
                 "kind": solution._kind,
@@ -95,13 +107,7 @@ def encode(result: Result) -> dict[str, Any]:
 
 
 def decode(data: Any) -> Result:
-    if not isinstance(data, dict) or data.get("format") != FORMAT:
-        raise FileFormatError("it is not a saved result. Use a file that Result.save wrote.")
-    if data["version"] != VERSION:
-        raise FileFormatError(
-            f"it has format version {data['version']!r}, and this Cascade reads version "
-            f"{VERSION}. Upgrade Cascade."
-        )
+    check_header(data, "result", VERSION)
     names = [_typed(name, str) for name in _typed(data["variables"], list)]
 
     def each(key: str) -> list[Any]:
@@ -111,7 +117,7 @@ def decode(data: Any) -> Result:
         return {name: _interval(pair) for name, pair in zip(names, pairs, strict=True)}
 
     def solution(entry: Mapping[str, Any]) -> Solution:
-        values = dict(zip(names, map(_number, entry["values"]), strict=True))
+        values = {name: _number(entry["values"][name]) for name in names}
         on_boundary, unit = _typed(entry["on_boundary"], bool), _typed(entry["unit"], dict)
         return _state(entry["kind"])(values, ranges(entry["bounds"]), True, on_boundary, unit)
 
@@ -124,9 +130,16 @@ def decode(data: Any) -> Result:
     stats = data["stats"]
     result = Result(
         solutions=[solution(entry) for entry in each("solutions")],
-        undecided=[Region(ranges(e["bounds"]), Reason[e["reason"].upper()]) for e in each("undecided")],
-        pending=[Region(ranges(e["bounds"]), Reason.NOT_SEARCHED, place(e["place"])) for e in each("pending")],
-        stats=Stats(_typed(stats["boxes"], int), _typed(stats["lp_solves"], int), _number(stats["seconds"])),
+        undecided=[
+            Region(ranges(e["bounds"]), Reason[e["reason"].upper()]) for e in each("undecided")
+        ],
+        pending=[
+            Region(ranges(e["bounds"]), Reason.NOT_SEARCHED, place(e["place"]))
+            for e in each("pending")
+        ],
+        stats=Stats(
+            **{k: _number(v) if k == "seconds" else _typed(v, int) for k, v in stats.items()}
+        ),
         domain=ranges(data["domain"]),
         search=_typed(data["search"], str),
         stopped_by=data["stopped_by"] and _typed(data["stopped_by"], str),
@@ -145,7 +158,9 @@ def _typed(value: Any, kind: type) -> Any:
 
 
 def _number(value: Any) -> float:
-    number = float(value if value in ("inf", "-inf") or type(value) is int else _typed(value, float))
+    number = float(
+        value if value in ("inf", "-inf") or type(value) is int else _typed(value, float)
+    )
     if math.isnan(number):
         raise ValueError("a number is NaN")
     return number

@@ -26,5 +26,9 @@ class ConvergenceError(CascadeError, RuntimeError):
     """The local solver found no solution."""
 
 
+class CascadeWarning(UserWarning):
+    """An answer or a file was taken with a reservation."""
+
+
 class FileFormatError(CascadeError, ValueError):
-    """A file is not a result that this version can read."""
+    """A file is damaged, or not of a kind that this version can read."""

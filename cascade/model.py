@@ -13,6 +13,7 @@ from ._compile.definition import Constraint, Definition, Kind
 from ._compile.system import Structure, System
 from ._compile.translate import Translator
 from ._kernels.interval import Interval
+from ._latex import typeset
 from .errors import ModelError
 from .solution import Solution
 
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 MOST_VARIABLES = 100_000
 MOST_CONSTRAINTS = 200_000
+_MOST_TYPESET = 40  # more equations than this would swamp a notebook
 
 
 @dataclass(frozen=True)
@@ -48,13 +50,16 @@ class Model:
         self._constraints: dict[str, Constraint] = {}
         self._translator: Translator | None = None
         self._structure: Structure | None = None
+        self._compiled: System | None = None
 
     def variable(self, name: str, lower: Any = -math.inf, upper: Any = math.inf) -> sympy.Symbol:
         """Declare an unknown in [lower, upper]. With equal bounds it is a constant."""
         name = self._new_name(name, "a variable")
         if len(self._bounds) >= MOST_VARIABLES:
-            raise ModelError(f"A model has at most {MOST_VARIABLES:,} variables. Solve it in parts.")
-        bounds = _checked_bounds(name, lower, upper)
+            raise ModelError(
+                f"A model has at most {MOST_VARIABLES:,} variables. Solve it in parts."
+            )
+        bounds = _checks.bounds(repr(name), lower, upper)
         translator, symbol = self._reader(), sympy.Symbol(name)
         (translator.add_variable if bounds[0] < bounds[1] else translator.add_parameter)(symbol)
         self._bounds[name], self._structure = bounds, None
@@ -80,7 +85,7 @@ class Model:
     def narrow(self, variable: str | sympy.Symbol, lower: Any = None, upper: Any = None) -> None:
         """Keep only the part of a variable's range that lies in [lower, upper]."""
         name, (old_lower, old_upper) = str(variable), self.bounds(variable)
-        lower, upper = _checked_bounds(name, lower, upper)
+        lower, upper = _checks.bounds(repr(name), lower, upper)
         if lower > old_upper or upper < old_lower:
             raise ModelError(
                 f"[{lower:g}, {upper:g}] lies outside the range of {name!r}, which is "
@@ -105,7 +110,9 @@ class Model:
                 "Write a - b or sympy.Eq(a, b)."
             )
         if isinstance(equation, sympy.core.relational.Relational):
-            raise ModelError(f"Equation {name!r} is no equality. Use Model.inequality for <= or >=.")
+            raise ModelError(
+                f"Equation {name!r} is no equality. Use Model.inequality for <= or >=."
+            )
         try:
             expression = sympy.sympify(equation, strict=True)
         except sympy.SympifyError:
@@ -172,13 +179,20 @@ class Model:
         constraints = self._constraints.values()
         return {c.name: written_out(c.expression) for c in constraints if c.kind <= Kind.REDUNDANT}
 
+    def latex(self) -> str:
+        """The equations, inequalities and bounds as a LaTeX `aligned` environment."""
+        return typeset(self._domain(), self._parameters, list(self._constraints.values()))
+
+    def _repr_latex_(self) -> str | None:
+        return f"$${self.latex()}$$" if len(self._constraints) <= _MOST_TYPESET else None
+
     def __repr__(self) -> str:
         equations = sum(c.kind == Kind.EQUATION for c in self._constraints.values())
         return f"<{type(self).__name__}: {len(self._bounds)} variables, {equations} equations>"
 
     def __getstate__(self) -> dict[str, Any]:
         # What was compiled is keyed by the identity of expressions, which a copy does not keep.
-        return self.__dict__ | {"_translator": None, "_structure": None}
+        return self.__dict__ | {"_translator": None, "_structure": None, "_compiled": None}
 
     def _new_name(self, name: Any, what: str) -> str:
         checked = _checks.label(name, what)
@@ -198,7 +212,9 @@ class Model:
 
     def _constrain(self, constraint: Constraint) -> None:
         if len(self._constraints) >= MOST_CONSTRAINTS:
-            raise ModelError(f"A model has at most {MOST_CONSTRAINTS:,} equations and inequalities.")
+            raise ModelError(
+                f"A model has at most {MOST_CONSTRAINTS:,} equations and inequalities."
+            )
         try:
             self._reader().term(constraint.expression)
         except ModelError as fault:
@@ -221,7 +237,16 @@ class Model:
         constraints = tuple(self._constraints.values())
         if self._structure is None:
             self._structure = Structure(self._reader(), self._bounds, constraints)
-        return System(self._structure, Definition(self._domain(), self.parameters, constraints))
+        domain, last = self._domain(), self._compiled
+        stale = last is None or last.structure is not self._structure
+        if (
+            not last
+            or stale
+            or (last.definition.bounds, last.definition.parameters) != (domain, self._parameters)
+        ):
+            last = System(self._structure, Definition(domain, self.parameters, constraints))
+        self._compiled = last
+        return last
 
     # Units override what follows.
 
@@ -252,6 +277,10 @@ class Model:
         """The solutions as states of the unit."""
         return solutions
 
+    def _headline(self) -> str | None:
+        """The variable that tells states apart best, if the unit knows one."""
+        return None
+
     def _notes(self) -> list[str]:
         """What a reader of the result should know about the domain."""
         return []
@@ -262,16 +291,3 @@ def _difference(left: sympy.Expr, right: sympy.Expr) -> sympy.Expr:
     if right == 0:
         return left
     return sympy.Add(left, sympy.Mul(-1, right, evaluate=False), evaluate=False)
-
-
-def _checked_bounds(name: str, lower: Any, upper: Any) -> Interval:
-    low = _checks.bound(lower, f"The lower bound of {name!r}", -math.inf)
-    high = _checks.bound(upper, f"The upper bound of {name!r}", math.inf)
-    if low > high:
-        raise ModelError(
-            f"The bounds of {name!r} are reversed: the lower, {low:g}, is above the upper, "
-            f"{high:g}. Swap them."
-        )
-    if low == math.inf or high == -math.inf:
-        raise ModelError(f"The bounds of {name!r} hold no real number. Make one of them finite.")
-    return low, high

@@ -8,7 +8,7 @@ import sympy
 
 from ._checks import unknown
 from ._kernels.interval import Interval
-from ._tables import table
+from ._tables import Block, Displayed, Table
 
 
 class Reason(StrEnum):
@@ -22,7 +22,7 @@ class Reason(StrEnum):
     NOT_SEARCHED = "the search stopped before it got here"
 
 
-class _Box:
+class _Box(Displayed):
     def __init__(self, bounds: Mapping[str, Interval]) -> None:
         self._bounds = dict(bounds)
 
@@ -46,9 +46,9 @@ class Region(_Box):
         self.reason = reason
         self._place = place  # where a pending box lies in the search, for resuming it
 
-    def __repr__(self) -> str:
+    def _blocks(self) -> list[Block]:
         rows = [(name, f"{low:.12g}", f"{high:.12g}") for name, (low, high) in self._bounds.items()]
-        return f"Region: {self.reason}\n" + table(["variable", "from", "to"], rows)
+        return [f"Region: {self.reason}", Table(["variable", "from", "to"], rows)]
 
 
 class Solution(_Box):
@@ -98,8 +98,8 @@ class Solution(_Box):
         status = "proved" if self.proved else "converged, not proved"
         return status + (", on the boundary" if self.on_boundary else "")
 
-    def _table(self) -> str:
-        return table(["variable", "value"], list(self._values.items()))
+    def _details(self) -> list[Block]:
+        return [Table(["variable", "value"], list(self._values.items()))]
 
-    def __repr__(self) -> str:
-        return f"{type(self).__name__} ({self._status()})\n{self._table()}"
+    def _blocks(self) -> list[Block]:
+        return [f"Solution ({self._status()})", *self._details()]

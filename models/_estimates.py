@@ -49,7 +49,11 @@ def estimate_flash(
     temperature, pressure, share = known
     if temperature is None:
         present = np.flatnonzero(z).tolist()
-        ends = (0.0, 1.0) if mixture.relative_volatility else mixture._liquid_range(present, [pressure or 0])
+        ends = (
+            (0.0, 1.0)
+            if mixture.relative_volatility
+            else mixture._liquid_range(present, [pressure or 0])
+        )
     else:
         ends = (-28.0, 60.0) if pressure is None else (0.0, 1.0)
 
@@ -93,7 +97,13 @@ def trial_phases(mixture: Mixture, x: Floats, temperatures: Floats) -> tuple[Flo
     return trial.transpose(1, 2, 0), np.nansum(gaps, axis=0)
 
 
-def doubts(mixture: Mixture, x: Floats, temperatures: Floats, used: Sequence[str], places: Sequence[str] = ()) -> list[str]:
+def doubts(
+    mixture: Mixture,
+    x: Floats,
+    temperatures: Floats,
+    used: Sequence[str],
+    places: Sequence[str] = (),
+) -> list[str]:
     """Warnings about liquids x at these temperatures, which used the named properties."""
     if mixture.relative_volatility:
         return []
@@ -110,12 +120,16 @@ def doubts(mixture: Mixture, x: Floats, temperatures: Floats, used: Sequence[str
     return found
 
 
-def range_warnings(mixture: Mixture, x: Floats, temperatures: Floats, used: Sequence[str]) -> list[str]:
+def range_warnings(
+    mixture: Mixture, x: Floats, temperatures: Floats, used: Sequence[str]
+) -> list[str]:
     found = []
     for component, fractions in zip(mixture.components, x.T, strict=True):
         for name in (name for name in used if name in component.valid):
             low, high = component.valid[name]
-            outside = temperatures[(fractions > 0.0) & ((temperatures < low) | (temperatures > high))]
+            outside = temperatures[
+                (fractions > 0.0) & ((temperatures < low) | (temperatures > high))
+            ]
             if len(outside):
                 worst = max(outside, key=lambda kelvin: max(low - kelvin, kelvin - high))
                 found.append(

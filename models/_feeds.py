@@ -76,8 +76,12 @@ class _FeedHeat:
         assert isinstance(state, FlashState)
         return state
 
-    def _heat(self, phase: str, fractions: Floats, kelvin: float, properties: Properties | None = None) -> float:
-        return (properties or self._properties).heat_value(phase, self._scope.pick(list(fractions)), kelvin)
+    def _heat(
+        self, phase: str, fractions: Floats, kelvin: float, properties: Properties | None = None
+    ) -> float:
+        return (properties or self._properties).heat_value(
+            phase, self._scope.pick(list(fractions)), kelvin
+        )
 
     def _of_state(self, state: FlashState, properties: Properties | None = None) -> float:
         liquid = self._heat("liquid", state.x, state.T, properties)
@@ -111,4 +115,6 @@ class _FeedHeat:
                 f"A feed at {kelvin:g} K is outside its boiling range, {bubble.T:.2f} to "
                 f"{dew.T:.2f} K, so it needs enthalpies, or a vapor_fraction instead. {error}"
             ) from None
-        return (self._heat(phase, z, kelvin, full) - low) / (high - low) * self._heat("vapor", z, 0.0)
+        return (
+            (self._heat(phase, z, kelvin, full) - low) / (high - low) * self._heat("vapor", z, 0.0)
+        )

@@ -28,7 +28,10 @@ def with_new_phase(mixture: Mixture, amounts: Floats, trial: Floats, kelvin: flo
     z = amounts.sum(axis=0)
     taken = np.divide(trial, z, out=np.zeros_like(z), where=z > 0.0)
     taken /= taken.max()
-    options = [np.vstack([amounts * (1.0 - part * taken), part * taken * z]) for part in 0.8 * 0.5 ** np.arange(24)]
+    options = [
+        np.vstack([amounts * (1.0 - part * taken), part * taken * z])
+        for part in 0.8 * 0.5 ** np.arange(24)
+    ]
     return min(options, key=lambda option: gibbs_energy(mixture, option, kelvin))
 
 

@@ -21,16 +21,25 @@ Fractions = Sequence[sympy.Expr]
 
 
 class Properties:
-    def __init__(self, scope: Scope, energy: str = "enthalpy", temperatures: ArrayLike | None = None) -> None:
+    def __init__(
+        self, scope: Scope, energy: str = "enthalpy", temperatures: ArrayLike | None = None
+    ) -> None:
         self._scope, self._mixture = scope, scope.mixture
         self.energy = _checks.choice(energy, "energy", ENERGY_MODELS)
         self.has_temperature = not self._mixture.relative_volatility
         self._x = [sympy.Symbol(f"x_{i}") for i in scope.present]
         self._pressure = sympy.Symbol("P")
-        self._temperatures = None if temperatures is None else _checks.span(temperatures, "temperature_range")
+        self._temperatures = (
+            None if temperatures is None else _checks.span(temperatures, "temperature_range")
+        )
         self.used = ["vapor_pressure"]  # the properties whose ranges of validity matter
         if energy == "enthalpy":
-            self.used += ["heat_of_vaporization", "heat_capacity", "liquid_enthalpy", "vapor_enthalpy"]
+            self.used += [
+                "heat_of_vaporization",
+                "heat_capacity",
+                "liquid_enthalpy",
+                "vapor_enthalpy",
+            ]
 
     def within(self, scope: Scope) -> "Properties":
         """The same formulas, for a part of the unit."""
@@ -65,13 +74,21 @@ class Properties:
             return [sympy.S.One] * len(self._x)
         heats = []
         for component in self._scope.pick(self._mixture.components):
-            heat = component._needs("heat_of_vaporization", "heat_of_vaporization", "energy='latent_heat'")
+            heat = component._needs(
+                "heat_of_vaporization", "heat_of_vaporization", "energy='latent_heat'"
+            )
             if not heat.is_number:
                 heat = heat.xreplace({T: sympy.Float(component.boiling_point())})
-            heats.append(sympy.Float(_checks.positive(heat, f"The heat_of_vaporization of {component.name!r}")))
+            heats.append(
+                sympy.Float(
+                    _checks.positive(heat, f"The heat_of_vaporization of {component.name!r}")
+                )
+            )
         return heats
 
-    def log_volatilities(self, x: Fractions, temperature: sympy.Expr, pressure: sympy.Expr) -> list[sympy.Expr]:
+    def log_volatilities(
+        self, x: Fractions, temperature: sympy.Expr, pressure: sympy.Expr
+    ) -> list[sympy.Expr]:
         return [Call(formula, *x, temperature, pressure) for formula in self._log_volatilities]
 
     @functools.cached_property
@@ -82,7 +99,9 @@ class Properties:
     def log_gammas(self, x: Fractions, temperature: sympy.Expr) -> list[sympy.Expr]:
         return [Call(formula, *x, temperature) for formula in self._log_gammas]
 
-    def vapor_over(self, x: Fractions, temperature: sympy.Expr, pressure: sympy.Expr) -> list[sympy.Expr]:
+    def vapor_over(
+        self, x: Fractions, temperature: sympy.Expr, pressure: sympy.Expr
+    ) -> list[sympy.Expr]:
         """K x, which sums to 1 at the bubble point."""
         logs = self.log_volatilities(x, temperature, pressure)
         return [f * sympy.exp(log, evaluate=False) for f, log in zip(x, logs, strict=True)]
@@ -92,16 +111,25 @@ class Properties:
         """Whether the heat of a saturated stream depends on its bubble or dew point."""
         return self.energy == "enthalpy" and self.has_temperature
 
-    def write_equilibrium(self, x: Fractions, y: Fractions, reached: Fractions, stage: int | None = None) -> None:
+    def write_equilibrium(
+        self, x: Fractions, y: Fractions, reached: Fractions, stage: int | None = None
+    ) -> None:
         """A stage's summations, and its equilibria y = `reached`."""
         scope, place = self._scope, "" if stage is None else f"[{stage}]"
         for name, fraction, value in zip(scope.names, y, reached, strict=True):
-            scope.equation(f"equilibrium[{'' if stage is None else f'{stage},'}{name}]", fraction - value)
+            scope.equation(
+                f"equilibrium[{'' if stage is None else f'{stage},'}{name}]", fraction - value
+            )
         scope.equation(f"liquid summation{place}", total(x) - 1)
         scope.equation(f"vapor summation{place}", total(y) - 1, redundant=not self.has_temperature)
 
     def write_saturation(
-        self, phase: str, z: Fractions, temperature: sympy.Expr, pressure: sympy.Expr, stage: int | None = None
+        self,
+        phase: str,
+        z: Fractions,
+        temperature: sympy.Expr,
+        pressure: sympy.Expr,
+        stage: int | None = None,
     ) -> list[sympy.Symbol]:
         """Put a stream at its bubble or dew point. Returns the fractions of a vapour's first drop."""
         scope = self._scope
@@ -109,7 +137,9 @@ class Properties:
             scope.equation("bubble point", total(self.vapor_over(z, temperature, pressure)) - 1)
             return []
         drop = scope.fractions("x", stage)
-        for name, has, needs in zip(scope.names, z, self.vapor_over(drop, temperature, pressure), strict=True):
+        for name, has, needs in zip(
+            scope.names, z, self.vapor_over(drop, temperature, pressure), strict=True
+        ):
             scope.equation(f"dew point[{name}]", has - needs)
         scope.equation("dew point", total(drop) - 1)
         return drop
@@ -143,4 +173,6 @@ class Properties:
         return _checks.real(written_out(heat), f"The enthalpy of the {phase} at {kelvin:g} K")
 
     def latent_heat(self, fractions: Sequence[float], kelvin: float) -> float:
-        return self.heat_value("vapor", fractions, kelvin) - self.heat_value("liquid", fractions, kelvin)
+        return self.heat_value("vapor", fractions, kelvin) - self.heat_value(
+            "liquid", fractions, kelvin
+        )

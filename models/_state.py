@@ -10,15 +10,16 @@ from numpy.typing import ArrayLike
 
 from cascade._extras import require
 from cascade._kernels.interval import Floats
-from cascade._tables import printable, table
-from cascade.errors import ModelError
+from cascade._tables import Block, Table
 from cascade.solution import Solution
 
-from ._unit import Scope, Unit, Values, total
+from ._unit import Scope, Unit, total
 
 
 class State(Solution, kind="state"):
     """Everything here is read from plain data, so that a saved state loads whole."""
+
+    _deferred: Mapping[str, Callable[[], Any]] = {}
 
     @classmethod
     def _of(cls, solution: Solution, unit: Unit, warnings: Sequence[str], **more: Any) -> Self:
@@ -42,8 +43,22 @@ class State(Solution, kind="state"):
         before, after = pattern.rsplit("{}", 1)
         return np.array([self._quantity(before + name + after, 0.0) for name in self.components])
 
-    def __repr__(self) -> str:
-        return "\n".join([super().__repr__(), *(f"Warning: {printable(w)}" for w in self.warnings)])
+    def _defer(self, fact: str, find: Callable[[], Any]) -> None:
+        """Work a fact out only when it is asked for, printed or saved."""
+        self._deferred = {**self._deferred, fact: find}
+
+    def _facts(self) -> Mapping[str, Any]:
+        if self._deferred:
+            self._unit = {**self._unit, **{fact: find() for fact, find in self._deferred.items()}}
+            self._deferred = {}
+        return self._unit
+
+    def __getstate__(self) -> dict[str, Any]:
+        self._facts()
+        return self.__dict__
+
+    def _blocks(self) -> list[Block]:
+        return [*super()._blocks(), *(f"Warning: {warning}" for warning in self.warnings)]
 
 
 class CascadeState(State, kind="cascade"):
@@ -76,7 +91,9 @@ class CascadeState(State, kind="cascade"):
     def to_pandas(self) -> Any:
         """The profiles as a DataFrame with a row a stage."""
         pandas = require("pandas", "tables")
-        return pandas.DataFrame(self._columns("xy"), pandas.RangeIndex(1, self.stages + 1, name="stage"))
+        return pandas.DataFrame(
+            self._columns("xy"), pandas.RangeIndex(1, self.stages + 1, name="stage")
+        )
 
     def _profile(self, letter: str) -> Floats:
         return np.array([self._quantity(f"{letter}[{j}]") for j in range(1, self.stages + 1)])
@@ -85,32 +102,21 @@ class CascadeState(State, kind="cascade"):
         return np.array([self._fractions(f"{letter}[{j},{{}}]") for j in range(1, self.stages + 1)])
 
     def _columns(self, phases: str) -> dict[str, Floats]:
-        columns = {letter: self._profile(letter) for letter in "TLV" if f"{letter}[1]" in self._values}
+        columns = {
+            letter: self._profile(letter) for letter in "TLV" if f"{letter}[1]" in self._values
+        }
         for letter in phases:
             by_component = zip(self.components, self._compositions(letter).T, strict=True)
             columns |= {f"{letter} {name}": profile for name, profile in by_component}
         return columns
 
-    def _stage_table(self, phases: str) -> str:
+    def _stage_table(self, phases: str) -> Table:
         columns = self._columns(phases)
         rows = [[str(j), *row] for j, row in enumerate(zip(*columns.values(), strict=True), 1)]
-        return table(["stage", *columns], rows)
+        return Table(["stage", *columns], rows)
 
 
 class LiquidState(State, kind="liquid"):
-    """A state whose stability is proved when it is first asked for, as that is a search too."""
-
-    _judge: Callable[[], bool | None] | None = None
-
-    def _facts(self) -> Mapping[str, Any]:
-        if self._judge is not None:
-            self._unit, self._judge = {**self._unit, "stable": self._judge()}, None
-        return self._unit
-
-    def __getstate__(self) -> dict[str, Any]:
-        self._facts()
-        return self.__dict__
-
     @property
     def stable(self) -> bool | None:
         """True if it is proved that no other liquids have a lower Gibbs energy, False if it is
@@ -121,7 +127,9 @@ class LiquidState(State, kind="liquid"):
         return {True: "stable", False: "not stable", None: "stability undecided"}[self.stable]
 
 
-def composition_parameters(unit: Unit, given: ArrayLike, name: str) -> tuple[Scope, list[sympy.Expr]]:
+def composition_parameters(
+    unit: Unit, given: ArrayLike, name: str
+) -> tuple[Scope, list[sympy.Expr]]:
     """A scope for the components that are present, and their exactly normalised fractions."""
     fractions = unit.mixture._fractions(given, name)
     scope = Scope(unit, "", np.flatnonzero(fractions).tolist())

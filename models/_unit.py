@@ -43,11 +43,15 @@ class Unit(Model):
 
     def _positive(self, *parameters: sympy.Symbol) -> None:
         """Require these parameters to be above zero, now and at each `set`."""
-        self._watch(functools.partial(_check_positive, [parameter.name for parameter in parameters]))
+        self._watch(
+            functools.partial(_check_positive, [parameter.name for parameter in parameters])
+        )
 
     def _amounts(self, values: Values, name: str) -> Floats:
         """The parameters name[component], with zeros for the components that have none."""
-        return np.array([values.get(f"{name}[{component}]", 0.0) for component in self.mixture.names])
+        return np.array(
+            [values.get(f"{name}[{component}]", 0.0) for component in self.mixture.names]
+        )
 
     def _revised(self, values: dict[str, float]) -> dict[str, float]:
         for rule in self._revisions:
@@ -87,7 +91,9 @@ class Scope:
         self.unit.equation(expression, self.prefix + name, redundant)
         return self.prefix + name
 
-    def fractions(self, letter: str, stage: int | None = None, least: float = 0.0) -> list[sympy.Symbol]:
+    def fractions(
+        self, letter: str, stage: int | None = None, least: float = 0.0
+    ) -> list[sympy.Symbol]:
         """A mole fraction for each component that is present."""
         place = "" if stage is None else f"{stage},"
         return [self.variable(f"{letter}[{place}{name}]", least, 1) for name in self.names]

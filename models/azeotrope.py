@@ -9,8 +9,9 @@ import numpy as np
 from cascade import _checks
 from cascade._compile.definition import Fingerprint
 from cascade._kernels.interval import Floats, Interval
+from cascade._search.limits import checked_limits
 from cascade._search.run import solve_all
-from cascade._tables import table
+from cascade._tables import Block, Table
 from cascade.errors import ModelError
 from cascade.results import Result, Stats
 from cascade.solution import Region, Solution
@@ -36,18 +37,22 @@ class Azeotrope(LiquidState, kind="azeotrope"):
     def T(self) -> float:
         return self["T"]
 
-    def _table(self) -> str:
-        return table(["liquid", "T", *self.components], [[self._stability(), self.T, *self.x]])
+    def _details(self) -> list[Block]:
+        return [Table(["liquid", "T", *self.components], [[self._stability(), self.T, *self.x]])]
 
 
 class _Face(Unit):
     """The azeotropes in which exactly the `present` components take part."""
 
-    def __init__(self, mixture: Mixture, present: Sequence[int], pressure: float, temperatures: Interval) -> None:
+    def __init__(
+        self, mixture: Mixture, present: Sequence[int], pressure: float, temperatures: Interval
+    ) -> None:
         super().__init__(mixture)
         self._scope = scope = Scope(self, "", present)
         self._x, kelvin = scope.fractions("x"), self.variable("T", *temperatures)
-        logs = Properties(scope).log_volatilities(self._x, kelvin, self.parameter("pressure", pressure))
+        logs = Properties(scope).log_volatilities(
+            self._x, kelvin, self.parameter("pressure", pressure)
+        )
         scope.equation("summation", total(self._x) - 1)
         for name, log in zip(scope.names, logs, strict=True):
             scope.equation(f"equilibrium[{name}]", log)
@@ -60,11 +65,13 @@ class _Face(Unit):
 
     def _azeotrope(self, solution: Solution) -> Azeotrope:
         bounds = self.padded(solution._bounds)
-        whole = Solution(dict.fromkeys(bounds, 0.0) | dict(solution), bounds, True, solution.on_boundary)
+        whole = Solution(
+            dict.fromkeys(bounds, 0.0) | dict(solution), bounds, True, solution.on_boundary
+        )
         plain = Azeotrope._of(whole, self, [])
         found = doubts(self.mixture, plain.x[None], np.array([plain.T]), ["vapor_pressure"])
         state = Azeotrope._of(whole, self, found)
-        state._judge = functools.partial(self._is_stable, solution)
+        state._defer("stable", functools.partial(self._is_stable, solution))
         return state
 
     def _is_stable(self, solution: Solution) -> bool | None:
@@ -89,9 +96,11 @@ def azeotropes(
     whole = Properties(Scope(Unit(mixture), "", everything), temperatures=temperature_range)
     temperatures = whole.temperature_range([pressure])
     domain = {f"x[{name}]": (0.0, 1.0) for name in mixture.names} | {"T": temperatures}
-    note = "Searched: every set of two or more components, from {:g} to {:g} K.".format(*temperatures)
+    note = "Searched: every set of two or more components, from {:g} to {:g} K.".format(
+        *temperatures
+    )
     found = Result([], [], [], Stats(), domain, "general", None, [note], Fingerprint("azeotropes"))
-    seconds = np.inf if time_limit is None else _checks.real(time_limit, "time_limit", infinite=True)
+    seconds, _ = checked_limits(time_limit)
     for size in range(2, len(mixture) + 1):
         for present in itertools.combinations(everything, size):
             face = _Face(mixture, present, pressure, temperatures)

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import sympy
 
-from cascade import _checks
 from cascade._compile.definition import Constraint, Kind
 from cascade._compile.sketch import enclose
 from cascade._compile.system import System
 from cascade._kernels.interval import Floats, Interval
-from cascade._local.solve import solve
+from cascade._local.function import Function
+from cascade._local.transient import holdup_entries, is_stable
 from cascade._march.equilibrium import Equilibrium
 from cascade._march.route import Route
 from cascade._search.space import Space
-from cascade.errors import ConvergenceError, ModelError
+from cascade.errors import ModelError
 from cascade.solution import Solution
 from cascade.thermo import Mixture
 from cascade.thermo.constants import ATMOSPHERE
@@ -76,7 +76,11 @@ class Column(Unit):
         **specifications: Any,
     ) -> None:
         super().__init__(mixture)
-        self._options: dict[str, Any] = {"condenser": condenser, "reboiler": reboiler, "energy": energy}
+        self._options: dict[str, Any] = {
+            "condenser": condenser,
+            "reboiler": reboiler,
+            "energy": energy,
+        }
         design = Design(stages, pressure, condenser, reboiler, side_draws, efficiency)
         self._feeds: list[Feed] = several(feeds, Feed, "feeds")
         if not self._feeds:
@@ -134,10 +138,20 @@ class Column(Unit):
             *self._flow_range(self._parameters)
         )
         if self._mesh.properties.has_temperature:
-            searched += ", and {:g} to {:g} K".format(*self._mesh.temperature_range(self._parameters))
-        narrowed = [name for name in self._own_variables if self._bounds[name] != self._own_variables[name]]
-        narrowings = ["Narrowed: {} to [{:g}, {:g}].".format(name, *domain[name]) for name in narrowed[:5]]
-        return [searched + ".", *narrowings, *(["See .domain for the rest."] if narrowed[5:] else [])]
+            searched += ", and {:g} to {:g} K".format(
+                *self._mesh.temperature_range(self._parameters)
+            )
+        narrowed = [
+            name for name in self._own_variables if self._bounds[name] != self._own_variables[name]
+        ]
+        narrowings = [
+            "Narrowed: {} to [{:g}, {:g}].".format(name, *domain[name]) for name in narrowed[:5]
+        ]
+        return [
+            searched + ".",
+            *narrowings,
+            *(["See .domain for the rest."] if narrowed[5:] else []),
+        ]
 
     def _structured_space(self, system: System) -> Space | str:
         mesh, values = self._mesh, self._parameters
@@ -164,12 +178,24 @@ class Column(Unit):
 
     def _added_constraints(self) -> list[Constraint]:
         """The user's equations, inequalities and narrowed bounds."""
-        added = [c for c in list(self._constraints.values())[self._built_in :] if c.kind is not Kind.REDUNDANT]
+        added = [
+            c
+            for c in list(self._constraints.values())[self._built_in :]
+            if c.kind is not Kind.REDUNDANT
+        ]
         for name, built in self._own_variables.items():
             for sign, bound, was in zip((1, -1), self._bounds[name], built, strict=True):
                 if bound != was:
-                    added.append(Constraint(name, Kind.AT_LEAST_ZERO, sign * (sympy.Symbol(name) - bound)))
+                    added.append(
+                        Constraint(name, Kind.AT_LEAST_ZERO, sign * (sympy.Symbol(name) - bound))
+                    )
         return added
+
+    def _headline(self) -> str:
+        return f"x[{self._mesh.last},{self._mesh.scope.names[-1]}]"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_atlas": None}
 
     def _holdups(self) -> Mapping[str, tuple[str, float]]:
         holdup = float(np.sum(self._feed_flows(self._parameters)))
@@ -179,7 +205,9 @@ class Column(Unit):
         values = self._parameters
         feeds = [
             (stage, flows, flows.sum() * values.get(f"feed_{k}.vapor_fraction", 0.0))
-            for k, ((stage, _), flows) in enumerate(zip(self._mesh.feeds, self._feed_flows(values), strict=True), 1)
+            for k, ((stage, _), flows) in enumerate(
+                zip(self._mesh.feeds, self._feed_flows(values), strict=True), 1
+            )
         ]
         yield flat_profile(self._mesh, self._specs.values(values), values, feeds)
         yield from map(dict, self._easier_states())
@@ -190,10 +218,16 @@ class Column(Unit):
         """States with plain flows specified, that nearly meet a hard specification."""
         design, values = self._mesh.design, self._parameters
         plain = {n: v for n, v in self._specs.values(values).items() if n in _PLAIN_FLOWS}
-        hard = [c for c in self._constraints.values() if "specification" in c.name and c.name.split()[0] not in plain]
+        hard = [
+            c
+            for c in self._constraints.values()
+            if "specification" in c.name and c.name.split()[0] not in plain
+        ]
         if not hard:
             return
-        product = np.sum(self._feed_flows(values)) - sum(values[d.flow.name] for _, d in self._mesh.draws)
+        product = np.sum(self._feed_flows(values)) - sum(
+            values[d.flow.name] for _, d in self._mesh.draws
+        )
         ratio = "reflux_ratio" if design.condenser else "boilup_ratio"
         varied, grid = "distillate", product * np.linspace(0.02, 0.98, 17)
         if plain.keys() & {"distillate", "bottoms"}:
@@ -218,6 +252,19 @@ class Column(Unit):
         states: list[Solution] = []
         for solution in solutions:
             state = ColumnState._of(solution, self, [], **facts)
-            found = doubts(self.mixture, state.x, state.T, mesh.properties.used, list(map(str, mesh.stages)))
-            states.append(ColumnState._of(solution, self, found, **facts))
+            found = doubts(
+                self.mixture, state.x, state.T, mesh.properties.used, list(map(str, mesh.stages))
+            )
+            state = ColumnState._of(solution, self, found, **facts)
+            state._defer(
+                "stable", functools.partial(_settles, self._system(), self._holdups(), solution)
+            )
+            states.append(state)
         return states
+
+
+def _settles(
+    system: System, holdups: Mapping[str, tuple[str, float]], state: Solution
+) -> bool | None:
+    point = np.array([state[name] for name in system.names])
+    return is_stable(Function(system), point, holdup_entries(system, holdups))

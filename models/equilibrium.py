@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from cascade import _checks
 from cascade._kernels.interval import Floats
 from cascade._local.solve import solve
-from cascade._tables import count, table
+from cascade._search.limits import checked_limits
+from cascade._tables import Block, Displayed, Table, count
 from cascade.errors import ConvergenceError
 from cascade.thermo import Mixture
 
@@ -28,20 +29,22 @@ class LiquidPhase:
 
 
 @dataclass(frozen=True, repr=False)
-class LiquidEquilibrium:
+class LiquidEquilibrium(Displayed):
     """Liquids that are proved to exist and to be stable, the richest in the first component first."""
 
     phases: list[LiquidPhase]
     components: list[str]
     T: float
 
-    def __repr__(self) -> str:
+    def _blocks(self) -> list[Block]:
         rows = [[str(k), phase.fraction, *phase.x] for k, phase in enumerate(self.phases, 1)]
-        heading = f"{count(len(rows), 'liquid')} at {self.T:g} K, proved stable\n"
-        return heading + table(["phase", "fraction", *self.components], rows)
+        heading = f"{count(len(rows), 'liquid')} at {self.T:g} K, proved stable"
+        return [heading, Table(["phase", "fraction", *self.components], rows)]
 
 
-def _proved(mixture: Mixture, kelvin: float, feed: Floats, amounts: Floats) -> tuple[Floats, list[Floats]] | None:
+def _proved(
+    mixture: Mixture, kelvin: float, feed: Floats, amounts: Floats
+) -> tuple[Floats, list[Floats]] | None:
     """The equilibrium near an estimate: its amounts, and proved boxes around its compositions."""
     if len(amounts) == 1:
         return feed[None] / feed.sum(), [normalised(feed[feed > 0.0])]
@@ -58,7 +61,9 @@ def _proved(mixture: Mixture, kelvin: float, feed: Floats, amounts: Floats) -> t
     if not solution.proved or min(edges) <= 0.0:
         return None
     x = [liquids._scope.spread([solution[symbol] for symbol in phase]) for phase in liquids._phases]
-    return np.array(x, float) * np.array([*shares, 1.0 - sum(shares)])[:, None], liquids._boxes(solution)
+    return np.array(x, float) * np.array([*shares, 1.0 - sum(shares)])[:, None], liquids._boxes(
+        solution
+    )
 
 
 def liquid_equilibrium(
@@ -71,24 +76,38 @@ def liquid_equilibrium(
     """
     z = checked_mixture(mixture)._fractions(feed, "feed")
     kelvin, present = _checks.positive(T, "T"), np.flatnonzero(z).tolist()
-    deadline = time.monotonic() + (np.inf if time_limit is None else _checks.positive(time_limit, "time_limit"))
+    deadline = time.monotonic() + checked_limits(time_limit)[0]
     estimate, ceiling = z[None], np.inf
     verdict: Stability | None = None
     for _ in range(_MOST_ROUNDS):
         # The smallest liquids of an estimate may be on their way out.
-        attempts = (_proved(mixture, kelvin, z, estimate[:kept]) for kept in range(len(estimate), 0, -1))
-        better = (a for a in attempts if a and gibbs_energy(mixture, a[0], kelvin) <= ceiling + 1e-14)
+        attempts = (
+            _proved(mixture, kelvin, z, estimate[:kept]) for kept in range(len(estimate), 0, -1)
+        )
+        better = (
+            a for a in attempts if a and gibbs_energy(mixture, a[0], kelvin) <= ceiling + 1e-14
+        )
         amounts, boxes = next(better, (estimate, []))
         if not boxes:
             break
-        verdict = judge(mixture, present, boxes, (kelvin, kelvin), max(deadline - time.monotonic(), 0.0))
+        verdict = judge(
+            mixture, present, boxes, (kelvin, kelvin), max(deadline - time.monotonic(), 0.0)
+        )
         if verdict.stable:
-            phases = [LiquidPhase(x, float(share)) for x, share in zip(*as_phases(amounts), strict=True)]
-            return LiquidEquilibrium(sorted(phases, key=lambda p: (-p.x).tolist()), mixture.names, kelvin)
+            phases = [
+                LiquidPhase(x, float(share)) for x, share in zip(*as_phases(amounts), strict=True)
+            ]
+            return LiquidEquilibrium(
+                sorted(phases, key=lambda p: (-p.x).tolist()), mixture.names, kelvin
+            )
         if verdict.stable is None:
             break
         ceiling = gibbs_energy(mixture, amounts, kelvin)
-        estimate = descend(mixture, with_new_phase(mixture, amounts, verdict.stationary_points[0].x, kelvin), kelvin)
+        estimate = descend(
+            mixture,
+            with_new_phase(mixture, amounts, verdict.stationary_points[0].x, kelvin),
+            kelvin,
+        )
     if time.monotonic() >= deadline:
         raise ConvergenceError("No stable state was proved within the time_limit. Allow more time.")
     raise ConvergenceError(

@@ -2,8 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import sympy
@@ -16,7 +15,7 @@ from cascade._compile.system import System
 from cascade._kernels.interval import Floats, Interval
 from cascade._search.contractors import Contractor
 from cascade._search.paving import Paving
-from cascade._tables import table
+from cascade._tables import Block
 from cascade.errors import ModelError
 from cascade.solution import Solution
 from cascade.thermo import Mixture
@@ -46,15 +45,19 @@ class ExtractorState(CascadeState, kind="extractor"):
         fed = self._fractions("feed[{}]") + self._fractions("solvent[{}]")
         return closure(fed, [self.raffinate, self.extract])
 
-    def _table(self) -> str:
-        products = product_table(self.components, {"raffinate": self.raffinate, "extract": self.extract})
-        return products + "\n\n" + self._stage_table("xy")
+    def _details(self) -> list[Block]:
+        products = product_table(
+            self.components, {"raffinate": self.raffinate, "extract": self.extract}
+        )
+        return [products, "", self._stage_table("xy")]
 
 
 class ExtractionStages:
     """Writes the stages into a scope. `key` is the component that marks the extract phase."""
 
-    def __init__(self, scope: Scope, stages: int, T: float, key: str, cutoff: float, all_fed: bool = True) -> None:
+    def __init__(
+        self, scope: Scope, stages: int, T: float, key: str, cutoff: float, all_fed: bool = True
+    ) -> None:
         self._all_fed = all_fed  # only then are logarithms of the fractions defined
         self.scope, self.count = scope, _checks.whole(stages, "stages", 1)
         if self.count > MOST_STAGES:
@@ -64,28 +67,45 @@ class ExtractionStages:
         scope.unit._positive(self.T, self._cutoff)
         self._key = scope.names.index(key)
         self.x, self.y = ([scope.fractions(letter, j) for j in numbers] for letter in "xy")
-        self.L, self.V = ([scope.variable(f"{letter}[{j}]", 0, math.inf) for j in numbers] for letter in "LV")
+        self.L, self.V = (
+            [scope.variable(f"{letter}[{j}]", 0, math.inf) for j in numbers] for letter in "LV"
+        )
         self.holdups: dict[str, sympy.Symbol] = {}
 
     def write(self, feed: Flow, solvent: Flow) -> None:
         scope, properties = self.scope, Properties(self.scope)
-        falling = [feed.amounts, *([flow * f for f in x] for flow, x in zip(self.L, self.x, strict=True))]
-        rising = [*([flow * f for f in y] for flow, y in zip(self.V, self.y, strict=True)), solvent.amounts]
+        falling = [
+            feed.amounts,
+            *([flow * f for f in x] for flow, x in zip(self.L, self.x, strict=True)),
+        ]
+        rising = [
+            *([flow * f for f in y] for flow, y in zip(self.V, self.y, strict=True)),
+            solvent.amounts,
+        ]
         for k, (x, y) in enumerate(zip(self.x, self.y, strict=True)):
             j, equilibria = k + 1, self._equilibria(properties, x, y)
             for i, name in enumerate(scope.names):
                 gain = falling[k][i] + rising[j][i] - falling[j][i] - rising[k][i]
                 self.holdups[scope.equation(f"balance[{j},{name}]", gain)] = x[i]
-                for label, equation in zip(("equilibrium", "activity"), equilibria[i], strict=False):
+                for label, equation in zip(
+                    ("equilibrium", "activity"), equilibria[i], strict=False
+                ):
                     scope.equation(f"{label}[{j},{name}]", equation, redundant=label == "activity")
                 if 1 < j:
                     around = falling[0][i] + rising[j][i] - falling[j][i] - rising[0][i]
                     scope.equation(f"envelope[{j},{name}]", around, redundant=True)
             scope.equation(f"raffinate summation[{j}]", total(x) - 1)
             scope.equation(f"extract summation[{j}]", total(y) - 1)
-            flows = [feed.total if k == 0 else self.L[k - 1], solvent.total if j == self.count else self.V[j]]
-            scope.equation(f"total balance[{j}]", total(flows) - self.L[k] - self.V[k], redundant=True)
-            scope.unit.inequality(y[self._key] - x[self._key] >= self._cutoff, f"{scope.prefix}two phases[{j}]")
+            flows = [
+                feed.total if k == 0 else self.L[k - 1],
+                solvent.total if j == self.count else self.V[j],
+            ]
+            scope.equation(
+                f"total balance[{j}]", total(flows) - self.L[k] - self.V[k], redundant=True
+            )
+            scope.unit.inequality(
+                y[self._key] - x[self._key] >= self._cutoff, f"{scope.prefix}two phases[{j}]"
+            )
 
     def paving(self, system: System, values: Values) -> list[Contractor]:
         """All stages have the same tie lines, so those are found once."""
@@ -93,15 +113,23 @@ class ExtractionStages:
         groups = [[symbol.name for symbol in (*x, *y)] for x, y in zip(self.x, self.y, strict=True)]
         sketch, properties = Sketch(values), Properties(self.scope)
         x, y = ([sketch.variable(0.0, 1.0) for _ in self.scope.names] for _ in "xy")
-        for equation in (total(x) - 1, total(y) - 1, *itertools.chain(*self._equilibria(properties, x, y))):
+        for equation in (
+            total(x) - 1,
+            total(y) - 1,
+            *itertools.chain(*self._equilibria(properties, x, y)),
+        ):
             sketch.require(equation)
         sketch.require(y[self._key] - x[self._key] - self._cutoff, Kind.AT_LEAST_ZERO)
         free = [[column[name] for name in group] for group in groups if column.keys() >= set(group)]
         return [Paving(sketch, free)] if len(free) > 1 else []
 
-    def _equilibria(self, properties: Properties, x: Fractions, y: Fractions) -> list[list[sympy.Expr]]:
+    def _equilibria(
+        self, properties: Properties, x: Fractions, y: Fractions
+    ) -> list[list[sympy.Expr]]:
         """Equal activity of each component, as a ratio and, if possible, in logarithms."""
-        rows = zip(x, y, properties.log_gammas(x, self.T), properties.log_gammas(y, self.T), strict=True)
+        rows = zip(
+            x, y, properties.log_gammas(x, self.T), properties.log_gammas(y, self.T), strict=True
+        )
         return [
             [yi - sympy.exp(in_x - in_y, evaluate=False) * xi]
             + [sympy.log(xi) + in_x - sympy.log(yi) - in_y] * self._all_fed
@@ -111,14 +139,21 @@ class ExtractionStages:
     def start(self, values: Values, feed: Floats, solvent: Floats) -> dict[str, float]:
         """Every stage as the one split of all that is fed, or as the two inlets if none is found."""
         fed, scope = feed + solvent, self.scope
-        inlets = np.array([feed / feed.sum(), solvent / solvent.sum()]), np.array([feed.sum(), solvent.sum()]) / fed.sum()
-        phases, shares = next(split_estimates(scope.mixture, fed / fed.sum(), values[self.T.name]), inlets)
+        inlets = (
+            np.array([feed / feed.sum(), solvent / solvent.sum()]),
+            np.array([feed.sum(), solvent.sum()]) / fed.sum(),
+        )
+        phases, shares = next(
+            split_estimates(scope.mixture, fed / fed.sum(), values[self.T.name]), inlets
+        )
         order = np.argsort(phases[:, scope.present[self._key]])
         start = {}
         for p, compositions, flows in zip(order, (self.x, self.y), (self.L, self.V), strict=True):
             start |= {flow.name: shares[p] * fed.sum() for flow in flows}
             for symbols in compositions:
-                start |= zip((s.name for s in symbols), scope.pick(list(phases[p] + 1e-12)), strict=True)
+                start |= zip(
+                    (s.name for s in symbols), scope.pick(list(phases[p] + 1e-12)), strict=True
+                )
         return start
 
 
@@ -130,10 +165,20 @@ class Extractor(Unit):
     """
 
     def __init__(
-        self, mixture: Mixture, stages: int, T: float, feed: ArrayLike, solvent: ArrayLike, *, cutoff: float = 0.01
+        self,
+        mixture: Mixture,
+        stages: int,
+        T: float,
+        feed: ArrayLike,
+        solvent: ArrayLike,
+        *,
+        cutoff: float = 0.01,
     ) -> None:
         super().__init__(mixture)
-        inlets = {name: mixture._amounts(flows, name) for name, flows in (("feed", feed), ("solvent", solvent))}
+        inlets = {
+            name: mixture._amounts(flows, name)
+            for name, flows in (("feed", feed), ("solvent", solvent))
+        }
         if not all(flows.any() for flows in inlets.values()):
             raise ModelError("An extractor needs a feed and a solvent with flows above zero.")
         scope = Scope(self, "", np.flatnonzero(sum(inlets.values())).tolist())
@@ -173,7 +218,11 @@ class Extractor(Unit):
         for solution in solutions:
             x = ExtractorState._of(solution, self, [], stages=self._stages.count).x
             _, distances = trial_phases(self.mixture, x, np.full(len(x), self._parameters["T"]))
-            unstable = ", ".join(str(j + 1) for j in np.flatnonzero((distances < -1e-7).any(axis=1)))
-            found = [f"The liquids on stage {unstable} are not the stable ones."] if unstable else []
+            unstable = ", ".join(
+                str(j + 1) for j in np.flatnonzero((distances < -1e-7).any(axis=1))
+            )
+            found = (
+                [f"The liquids on stage {unstable} are not the stable ones."] if unstable else []
+            )
             states.append(ExtractorState._of(solution, self, found, stages=self._stages.count))
         return states

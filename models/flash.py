@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from cascade import _checks
 from cascade._kernels.interval import Floats, Interval
-from cascade._tables import table
+from cascade._tables import Block, Table
 from cascade.errors import ModelError
 from cascade.solution import Solution
 from cascade.thermo import Mixture
@@ -43,10 +43,14 @@ class FlashState(State, kind="flash"):
     def vapor_fraction(self) -> float:
         return self._quantity("vapor_fraction")
 
-    def _table(self) -> str:
-        phases = [["liquid", 1 - self.vapor_fraction, *self.x], ["vapor", self.vapor_fraction, *self.y]]
-        conditions = f"T = {self.T:.7g} K, pressure = {self.pressure:.7g} Pa\n"
-        return ("" if math.isnan(self.T) else conditions) + table(["phase", "share", *self.components], phases)
+    def _details(self) -> list[Block]:
+        phases = [
+            ["liquid", 1 - self.vapor_fraction, *self.x],
+            ["vapor", self.vapor_fraction, *self.y],
+        ]
+        conditions = f"T = {self.T:.7g} K, pressure = {self.pressure:.7g} Pa"
+        listed = Table(["phase", "share", *self.components], phases)
+        return [listed] if math.isnan(self.T) else [conditions, listed]
 
 
 class Flash(Unit):
@@ -73,14 +77,18 @@ class Flash(Unit):
                 raise ModelError("Constant relative volatilities need vapor_fraction and no T.")
             given["pressure"] = 1.0 if pressure is None else pressure
         if sum(value is not None for value in given.values()) != 2:
-            raise ModelError(f"{type(self).__name__} has too many or too few conditions. {self._needs}")
+            raise ModelError(
+                f"{type(self).__name__} has too many or too few conditions. {self._needs}"
+            )
         x, y = scope.fractions("x"), scope.fractions("y")
         temperature, P, share = (self._condition(name, value) for name, value in given.items())
         self._watch(self._check_conditions)
         if T is None and properties.has_temperature:
             self._bound([temperature], self._temperature_range)
 
-        for name, xi, yi, zi, rising in zip(scope.names, x, y, z, properties.vapor_over(x, temperature, P), strict=True):
+        for name, xi, yi, zi, rising in zip(
+            scope.names, x, y, z, properties.vapor_over(x, temperature, P), strict=True
+        ):
             scope.equation(f"balance[{name}]", (1 - share) * xi + share * yi - zi)
             scope.equation(f"equilibrium[{name}]", yi - rising)
         if properties.has_temperature:
@@ -112,7 +120,9 @@ class Flash(Unit):
         known = [values.get(name) for name in ("T", "pressure", "vapor_fraction")]
         start = estimate_flash(self.mixture, z / z.sum(), known)._asdict()
         for phase in "xy":
-            start |= zip((f"{phase}[{name}]" for name in self.mixture.names), start.pop(phase), strict=True)
+            start |= zip(
+                (f"{phase}[{name}]" for name in self.mixture.names), start.pop(phase), strict=True
+            )
         yield start
 
     def _present(self, solutions: list[Solution]) -> list[Solution]:
@@ -125,7 +135,10 @@ class Flash(Unit):
 
     def _notes(self) -> list[str]:
         unknown = [name for name in ("T", "pressure") if name in self._bounds]
-        return ["Searched: all compositions, and {} from {:g} to {:g}.".format(n, *self.bounds(n)) for n in unknown]
+        return [
+            "Searched: all compositions, and {} from {:g} to {:g}.".format(n, *self.bounds(n))
+            for n in unknown
+        ]
 
 
 class BubblePoint(Flash):
@@ -133,7 +146,14 @@ class BubblePoint(Flash):
 
     _needs = "Give either T or pressure."
 
-    def __init__(self, mixture: Mixture, x: ArrayLike, *, T: float | None = None, pressure: float | None = None) -> None:
+    def __init__(
+        self,
+        mixture: Mixture,
+        x: ArrayLike,
+        *,
+        T: float | None = None,
+        pressure: float | None = None,
+    ) -> None:
         super().__init__(mixture, x, T=T, pressure=pressure, vapor_fraction=0.0)
 
 
@@ -142,5 +162,12 @@ class DewPoint(Flash):
 
     _needs = "Give either T or pressure."
 
-    def __init__(self, mixture: Mixture, y: ArrayLike, *, T: float | None = None, pressure: float | None = None) -> None:
+    def __init__(
+        self,
+        mixture: Mixture,
+        y: ArrayLike,
+        *,
+        T: float | None = None,
+        pressure: float | None = None,
+    ) -> None:
         super().__init__(mixture, y, T=T, pressure=pressure, vapor_fraction=1.0)

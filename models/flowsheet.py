@@ -71,9 +71,13 @@ class Flowsheet(Unit):
         """Component flows in mol/s, as a saturated liquid unless said otherwise."""
         Feed(1, flows, vapor_fraction=vapor_fraction, T=T)  # for its checks
         with self._adding(name, []) as (scope, properties):
-            P = scope.parameter("pressure", _checks.positive(pressure or self._pressure, "pressure"))
+            P = scope.parameter(
+                "pressure", _checks.positive(pressure or self._pressure, "pressure")
+            )
             flow = feed_flow(self._whole, properties, name, flows, P, vapor_fraction, T)
-            phase = Phase(flow.total, [a / flow.total for a in flow.amounts], flow.heat / flow.total)
+            phase = Phase(
+                flow.total, [a / flow.total for a in flow.amounts], flow.heat / flow.total
+            )
             self._feeds.append(Stream(name, phase, None if T is None else self[f"{name}.T"]))
         return self._feeds[-1]
 
@@ -160,7 +164,15 @@ class Flowsheet(Unit):
             return self._keep(name, part)
 
     def extractor(
-        self, name: str, stages: int, T: float, feed: Stream, solvent: Stream, *, key: str, cutoff: float = 0.01
+        self,
+        name: str,
+        stages: int,
+        T: float,
+        feed: Stream,
+        solvent: Stream,
+        *,
+        key: str,
+        cutoff: float = 0.01,
     ) -> list[Stream]:
         """The raffinate and the extract of an `Extractor`. `key` is the solvent's main component."""
         with self._adding(name, [feed, solvent]) as (scope, properties):
@@ -170,15 +182,24 @@ class Flowsheet(Unit):
 
     def _phase_change(self, name: str, inlet: Stream, phase: str, pressure: float | None) -> Stream:
         with self._adding(name, [inlet]) as context:
-            return self._keep(name, parts.PhaseChange(*context, inlet, phase, pressure or self._pressure))[0]
+            return self._keep(
+                name, parts.PhaseChange(*context, inlet, phase, pressure or self._pressure)
+            )[0]
 
     @contextlib.contextmanager
     def _adding(self, name: str, inlets: Sequence[Stream]) -> Iterator[tuple[Scope, Properties]]:
         """The scope of a new part. If the part is refused, the flowsheet stays as it was."""
-        if "." in _checks.label(name, "a part") or name in (*self._parts, *(f.name for f in self._feeds)):
+        if "." in _checks.label(name, "a part") or name in (
+            *self._parts,
+            *(f.name for f in self._feeds),
+        ):
             raise ModelError(f"The name {name!r} is already in use or has a dot. Choose another.")
         self._check_inlets(inlets)
-        before = {key: copy.copy(value) for key, value in vars(self).items() if isinstance(value, dict | list)}
+        before = {
+            key: copy.copy(value)
+            for key, value in vars(self).items()
+            if isinstance(value, dict | list)
+        }
         scope = Scope(self, name + ".", self._whole.present)
         try:
             yield scope, self._properties.within(scope)
@@ -227,29 +248,41 @@ class Flowsheet(Unit):
     def _system(self) -> System:
         unconnected = [name for name, part in self._parts.items() if not part.inlets]
         if unconnected:
-            raise ModelError(f"{_checks.listing(unconnected)} has no source. Give it one with connect.")
+            raise ModelError(
+                f"{_checks.listing(unconnected)} has no source. Give it one with connect."
+            )
         fed = self._fed(self._parameters).reshape(-1, len(self.mixture)).any(axis=0)
         unfed = [name for name, is_fed in zip(self.mixture.names, fed, strict=True) if not is_fed]
         if unfed:
-            raise ModelError(f"{_checks.listing(unfed)} is in no feed. Feed it, or leave it out of the mixture.")
+            raise ModelError(
+                f"{_checks.listing(unfed)} is in no feed. Feed it, or leave it out of the mixture."
+            )
         if self._structure is None and self._free_streams():
             for name in [name for name in self._constraints if name.startswith("overall balance")]:
                 del self._constraints[name]
-            ends = [[s._phase.as_flow() for s in side] for side in (self._feeds, self._free_streams())]
+            ends = [
+                [s._phase.as_flow() for s in side] for side in (self._feeds, self._free_streams())
+            ]
             write_overall_balance(self._whole, gain(*ends))
         return super()._system()
 
     def _notes(self) -> list[str]:
         low, high = self._flow_range(self._parameters)
-        return [f"Searched: all compositions, flows from {low:.3g} to {high:.3g} mol/s, and the temperatures in .domain."]
+        return [
+            f"Searched: all compositions, flows from {low:.3g} to {high:.3g} mol/s, and the temperatures in .domain."
+        ]
 
     def _contractors(self, system: System) -> list[Contractor]:
         extractors = (p for p in self._parts.values() if isinstance(p, parts.ExtractorPart))
-        return [found for part in extractors for found in part.stages.paving(system, self._parameters)]
+        return [
+            found for part in extractors for found in part.stages.paving(system, self._parameters)
+        ]
 
     def _holdups(self) -> Mapping[str, tuple[str, float]]:
         holdup = float(self._fed(self._parameters).sum())
-        return {name: (x.name, holdup) for p in self._parts.values() for name, x in p.holdups.items()}
+        return {
+            name: (x.name, holdup) for p in self._parts.values() for name, x in p.holdups.items()
+        }
 
     def _starting_points(self) -> Iterator[Mapping[str, float]]:
         """Pass estimates round the flowsheet, from recycles that start as all feeds together."""
@@ -280,7 +313,10 @@ class Flowsheet(Unit):
                 flows = [table[inlet][0] * np.array(table[inlet][2:]) for inlet in part.inlets]
                 columns[name] = column_facts(part.mesh, self._parameters, flows)
         facts = {
-            "streams": {s.name: [flow, z, T if s._temperature else None] for s, (flow, T, *z) in table.items()},
+            "streams": {
+                s.name: [flow, z, T if s._temperature else None]
+                for s, (flow, T, *z) in table.items()
+            },
             "feeds": [feed.name for feed in self._feeds],
             "products": [stream.name for stream in self._free_streams()],
             "columns": columns,

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from cascade._kernels.interval import Floats
 from cascade._local.function import overlap
-from cascade._tables import table
+from cascade._tables import Block, Table
 from cascade.solution import Solution
 from cascade.thermo import Mixture
 
@@ -30,7 +30,9 @@ class Liquids(Unit):
         kelvin = self.parameter("T", T)
         self._positive(kelvin)
         self._phases = phases = [scope.fractions(letter) for letter in letters]
-        names = ["fraction"] if len(letters) == 2 else [f"fraction_{letter}" for letter in letters[:-1]]
+        names = (
+            ["fraction"] if len(letters) == 2 else [f"fraction_{letter}" for letter in letters[:-1]]
+        )
         shares = [self.variable(name, 0, 1) for name in names]
         self._shares = shares = [*shares, 1 - total(shares)]
         if len(shares) > 2:
@@ -50,7 +52,9 @@ class Liquids(Unit):
             for own, phase in zip(logs, phases, strict=True):
                 ratios = [sympy.exp(own[i] - other[i], evaluate=False) for other in logs]
                 diluted = total(share * ratio for share, ratio in zip(shares, ratios, strict=True))
-                scope.equation(f"distribution[{phase[i]}]", phase[i] * diluted - z[i], redundant=True)
+                scope.equation(
+                    f"distribution[{phase[i]}]", phase[i] * diluted - z[i], redundant=True
+                )
 
     def _feed(self) -> Floats:
         amounts = self._amounts(self._parameters, "feed")
@@ -87,10 +91,10 @@ class SplitState(LiquidState, kind="split"):
     def T(self) -> float:
         return self._quantity("T")
 
-    def _table(self) -> str:
+    def _details(self) -> list[Block]:
         rows = [["x", self.fraction, *self.x], ["y", 1.0 - self.fraction, *self.y]]
-        heading = f"Two liquids at {self.T:g} K, {self._stability()}\n"
-        return heading + table(["phase", "fraction", *self.components], rows)
+        heading = f"Two liquids at {self.T:g} K, {self._stability()}"
+        return [heading, Table(["phase", "fraction", *self.components], rows)]
 
 
 class LiquidSplit(Liquids):
@@ -101,7 +105,9 @@ class LiquidSplit(Liquids):
     least `cutoff`. A split and its mirror image count once.
     """
 
-    def __init__(self, mixture: Mixture, T: float, feed: ArrayLike, *, cutoff: float = 1e-4) -> None:
+    def __init__(
+        self, mixture: Mixture, T: float, feed: ArrayLike, *, cutoff: float = 1e-4
+    ) -> None:
         super().__init__(mixture, T, feed, "xy")
         x, y = self._phases
         least = self.parameter("cutoff", cutoff)
@@ -134,13 +140,17 @@ class LiquidSplit(Liquids):
             if any(overlap(np.vstack([y, x]), np.vstack(self._boxes(kept))) for kept in states):
                 continue
             state = SplitState._of(solution, self, [])
-            state._judge = functools.partial(self._is_stable, solution, self._parameters["T"])
+            state._defer(
+                "stable", functools.partial(self._is_stable, solution, self._parameters["T"])
+            )
             states.append(state)
         return states
 
     def _is_stable(self, solution: Solution, kelvin: float) -> bool | None:
         key = kelvin, *solution._bounds.values()
         if key not in self._verdicts and solution.proved:
-            found = judge(self.mixture, self._scope.present, self._boxes(solution), (kelvin, kelvin))
+            found = judge(
+                self.mixture, self._scope.present, self._boxes(solution), (kelvin, kelvin)
+            )
             self._verdicts[key] = found.stable
         return self._verdicts.get(key)

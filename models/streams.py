@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from cascade import _checks
 from cascade._kernels.interval import Floats
-from cascade._tables import table
+from cascade._tables import Table
 from cascade.errors import ModelError
 
 from ._unit import Scope, total
@@ -106,14 +106,18 @@ class Product:
     z: Floats  # mole fractions
     T: float = math.nan  # where the equations do not determine it
 
+    def __post_init__(self) -> None:
+        for name in ("flow", "T"):
+            object.__setattr__(self, name, float(getattr(self, name)))
+
     @property
     def flows(self) -> Floats:
         return self.flow * self.z
 
 
-def product_table(components: Sequence[str], products: dict[str, Product]) -> str:
+def product_table(components: Sequence[str], products: dict[str, Product]) -> Table:
     rows = [[name, product.flow, *product.z] for name, product in products.items()]
-    return table(["stream", "flow", *components], rows)
+    return Table(["stream", "flow", *components], rows)
 
 
 def closure(fed: Floats, products: Sequence[Product]) -> float:

@@ -17,7 +17,7 @@ from cascade._compile.sketch import enclose
 from cascade._kernels.interval import Floats, Interval
 from cascade._local.function import middle, overlap, padded
 from cascade._search.run import solve_all
-from cascade._tables import table
+from cascade._tables import Block, Displayed, Table
 from cascade.thermo import Mixture
 
 from ._properties import Properties
@@ -32,7 +32,7 @@ class StationaryPoint:
 
 
 @dataclass(frozen=True, repr=False)
-class Stability:
+class Stability(Displayed):
     """`stable` is a proved verdict, or None if none was reached. If `complete`, the
     `stationary_points`, lowest first, are all there are."""
 
@@ -41,7 +41,7 @@ class Stability:
     complete: bool
     components: list[str]
 
-    def __repr__(self) -> str:
+    def _blocks(self) -> list[Block]:
         verdict = {
             True: "Stable: it is proved that the liquid does not split.",
             False: "Unstable: it is proved that the liquid splits.",
@@ -49,13 +49,15 @@ class Stability:
         }[self.stable]
         listed = "All stationary points:" if self.complete else "Stationary points (INCOMPLETE):"
         rows = [[str(k), point.tpd, *point.x] for k, point in enumerate(self.stationary_points, 1)]
-        return "\n".join([verdict, listed, table(["point", "tpd", *self.components], rows)])
+        return [verdict, listed, Table(["point", "tpd", *self.components], rows)]
 
 
 class _TangentPlane(Unit):
     """The stationary points for the plane that touches at a liquid known to lie in `liquid`."""
 
-    def __init__(self, mixture: Mixture, present: Sequence[int], liquid: Floats, temperature: Interval) -> None:
+    def __init__(
+        self, mixture: Mixture, present: Sequence[int], liquid: Floats, temperature: Interval
+    ) -> None:
         super().__init__(mixture)
         self.scope = scope = Scope(self, "", present)
         properties = Properties(scope)
@@ -88,13 +90,17 @@ def judge(
     intervals for the fractions of the present components."""
     plane = _TangentPlane(mixture, present, phases[0], temperature)
     result = solve_all(plane, time_limit=time_limit)
-    boxes = np.array([[s.bounds(x) for x in plane.x] for s in result.solutions]).reshape(-1, len(present), 2)
+    boxes = np.array([[s.bounds(x) for x in plane.x] for s in result.solutions]).reshape(
+        -1, len(present), 2
+    )
     # Each given liquid is a stationary point on the plane. So if only one point can be it, it is.
     matches = [np.flatnonzero(overlap(boxes, phase)) for phase in phases]
     touching = {int(match[0]) for match in matches if len(match) == 1 and result.complete}
     points = []
     for k, solution in enumerate(result.solutions):
-        distance = np.zeros((1, 2)) if k in touching else enclose([plane.distance], solution._bounds, {})
+        distance = (
+            np.zeros((1, 2)) if k in touching else enclose([plane.distance], solution._bounds, {})
+        )
         x = np.array(plane.scope.spread([solution[fraction] for fraction in plane.x]), float)
         points.append(StationaryPoint(x, float(middle(distance)[0]), tuple(distance[0].tolist())))
     stable = None
@@ -102,7 +108,9 @@ def judge(
         stable = False
     elif result.complete and all(point.tpd_bounds[0] >= 0.0 for point in points):
         stable = True
-    return Stability(stable, sorted(points, key=lambda point: point.tpd), result.complete, mixture.names)
+    return Stability(
+        stable, sorted(points, key=lambda point: point.tpd), result.complete, mixture.names
+    )
 
 
 def normalised(amounts: Floats) -> Floats:
@@ -111,7 +119,9 @@ def normalised(amounts: Floats) -> Floats:
     return padded(fractions[:, None], (len(amounts) + 2) * np.finfo(float).eps * fractions)
 
 
-def stability(mixture: Mixture, T: float, x: ArrayLike, *, time_limit: float | None = None) -> Stability:
+def stability(
+    mixture: Mixture, T: float, x: ArrayLike, *, time_limit: float | None = None
+) -> Stability:
     """Prove whether a liquid of mole fractions x is stable at the temperature T."""
     fractions = checked_mixture(mixture)._fractions(x, "x")
     kelvin, present = _checks.positive(T, "T"), np.flatnonzero(fractions).tolist()

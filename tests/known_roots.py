@@ -63,7 +63,9 @@ def random_system(seed):
             shift = sum(sign * shear(mpmath, point[k]) for sign, shear, k in shears[i])
             point[i] = mpmath.mpf(chosen[i]) / 16 - shift
         root = {f"x{i}": point[i] * scales[i] for i in range(size)}
-        if all(low <= value <= high for value, (low, high) in zip(root.values(), bounds, strict=True)):
+        if all(
+            low <= value <= high for value, (low, high) in zip(root.values(), bounds, strict=True)
+        ):
             (double if chosen[-1] == doubled else simple).append(root)
     return model, simple, double
 

@@ -85,7 +85,12 @@ def test_tangent_curves_give_one_region():
         (lambda x: Abs(x - 1) - 2, -9, 9, lambda: [-1, 3]),
         (lambda x: tanh(x) - 1, 0, 1e3, list),
         (lambda x: exp(x) - 2, -1e100, 1e100, lambda: [mpmath.log(2)]),
-        (lambda x: exp(x) - x - 2, -1e3, 1e3, lambda: [-2 - mpmath.lambertw(-mpmath.e**-2, k).real for k in (0, -1)]),
+        (
+            lambda x: exp(x) - x - 2,
+            -1e3,
+            1e3,
+            lambda: [-2 - mpmath.lambertw(-(mpmath.e**-2), k).real for k in (0, -1)],
+        ),
         (lambda x: x * exp(-(x**2)), -1e3, 1e3, lambda: [0]),
         (lambda x: x**2 - 4, -math.inf, math.inf, lambda: [-2, 2]),
         (lambda x: (x - 1e-30) * (x - 3e-30), -1, 1, lambda: [1e-30, 3e-30]),
@@ -106,7 +111,11 @@ def test_peng_robinson_with_its_poles_in_the_box():
 
 @pytest.mark.parametrize(
     ("function", "roots"),
-    [(lambda x: 1 / x - 1 / x**2, 1), (lambda x: sin(x) / x - 0.5, 2), (lambda x: log(x) + 1 / x - 2, 1)],
+    [
+        (lambda x: 1 / x - 1 / x**2, 1),
+        (lambda x: sin(x) / x - 0.5, 2),
+        (lambda x: log(x) + 1 / x - 2, 1),
+    ],
 )
 def test_poles_that_hide_each_other_leave_at_most_one_region(function, roots):
     result = search(function, -3, 3)
@@ -136,7 +145,10 @@ def test_a_root_just_outside_is_left_out():
     assert_exactly(search(lambda x: (x + 1e-20) * (x - 1 - 1e-12), 0, 1), [])
 
 
-@pytest.mark.parametrize(("relation", "roots"), [(lambda x: x >= 0, [0, 1]), (lambda x: x > 0, [1]), (lambda x: x > -1, [0, 1])])
+@pytest.mark.parametrize(
+    ("relation", "roots"),
+    [(lambda x: x >= 0, [0, 1]), (lambda x: x > 0, [1]), (lambda x: x > -1, [0, 1])],
+)
 def test_a_root_on_an_inequality(relation, roots):
     m = one_variable(lambda x: x**3 - x, -2, 2)
     m.inequality(relation(m["x"]))

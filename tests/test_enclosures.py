@@ -9,7 +9,6 @@ import sympy
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-
 from cascade._compile.call import Between, LogDifference, LogSum
 from cascade._compile.sketch import Sketch
 from cascade._kernels import operations as ops
@@ -17,6 +16,7 @@ from cascade._kernels.contract import Step, contract, new_workspace
 from cascade._kernels.evaluate import differentiate, evaluate
 from cascade._kernels.rounding import LIBM_ULPS
 from cascade._search.highs import LinearPruning
+from cascade.results import Stats
 
 
 def power(exponent):
@@ -35,7 +35,10 @@ UNARY = [
 ]
 BINARY = [
     (lambda a, b: sympy.Add(a, b, evaluate=False), lambda a, b: a + b),
-    (lambda a, b: sympy.Add(a, sympy.Mul(-0.3, b, evaluate=False), evaluate=False), lambda a, b: a + -0.3 * b),
+    (
+        lambda a, b: sympy.Add(a, sympy.Mul(-0.3, b, evaluate=False), evaluate=False),
+        lambda a, b: a + -0.3 * b,
+    ),
     (lambda a, b: sympy.Mul(a, b, evaluate=False), lambda a, b: a * b),
 ]
 LOGARITHMIC = [
@@ -62,7 +65,11 @@ def programs(binary):
     """Steps that each combine earlier values, so that subexpressions are shared."""
     earlier = st.integers(0, 100)
     unary = st.tuples(st.sampled_from(UNARY), st.tuples(earlier))
-    return st.lists(unary | st.tuples(st.sampled_from(binary), st.tuples(earlier, earlier)), min_size=1, max_size=8)
+    return st.lists(
+        unary | st.tuples(st.sampled_from(binary), st.tuples(earlier, earlier)),
+        min_size=1,
+        max_size=8,
+    )
 
 
 def run(program, symbols, point):
@@ -71,13 +78,19 @@ def run(program, symbols, point):
     for (symbolic, exact), picks in program:
         operands = [steps[-1 - pick % len(steps)] for pick in picks]
         values = [value for _, value in operands]
-        if max(map(abs, values)) > 1e6 and (exact is mpmath.exp or exact in dict(LOGARITHMIC).values()):
+        if max(map(abs, values)) > 1e6 and (
+            exact is mpmath.exp or exact in dict(LOGARITHMIC).values()
+        ):
             continue
         try:
             value = exact(*values)
         except ZeroDivisionError:
             continue
-        if isinstance(value, mpmath.mpf) and mpmath.isfinite(value) and abs(value) < mpmath.mpf("1e400"):
+        if (
+            isinstance(value, mpmath.mpf)
+            and mpmath.isfinite(value)
+            and abs(value) < mpmath.mpf("1e400")
+        ):
             steps.append((symbolic(*(expression for expression, _ in operands)), value))
     assume(len(steps) > 3)
     return steps[3:]
@@ -134,7 +147,7 @@ def test_no_contractor_removes_a_planted_root(program, box, order):
     for _ in range(3):
         assert contract(tape, nodes, work, np.array(list(Step)), 1, 1.0)
         assert contract(tape, nodes, work, np.array([Step.AFFINE]), 1, 1.0)
-        assert LinearPruning(tape, work)(nodes, np.array(order))
+        assert LinearPruning(tape, work)(nodes, np.array(order), Stats())
         assert all(low <= p <= high for p, (low, high) in zip(point, nodes, strict=False))
 
 
@@ -150,7 +163,11 @@ def test_derivatives_contain_the_exact_slope(program, point, reach):
     node, h = layout.place[last], mpmath.mpf(2) ** -2400
     for entry in range(tape.start[node], tape.start[node + 1]):
         if tape.symbol[entry] < 3:
-            moved = run(program, symbols, [mpmath.mpf(p) + h * (i == tape.symbol[entry]) for i, p in enumerate(point)])
+            moved = run(
+                program,
+                symbols,
+                [mpmath.mpf(p) + h * (i == tape.symbol[entry]) for i, p in enumerate(point)],
+            )
             assume(len(moved) == len(steps))
             low, high = map(float, gradient[entry])
             assert low - 1e-310 <= (moved[-1][1] - steps[-1][1]) / h <= high + 1e-310

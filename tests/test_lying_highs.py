@@ -64,7 +64,16 @@ def lean_on_highs(monkeypatch):
 
 @pytest.mark.parametrize(
     "behaviour",
-    ["raises", "random", "always infeasible", "not numbers", "huge", "tiny", "wrong length", "nothing"],
+    [
+        "raises",
+        "random",
+        "always infeasible",
+        "not numbers",
+        "huge",
+        "tiny",
+        "wrong length",
+        "nothing",
+    ],
 )
 def test_a_failing_or_lying_highs_loses_no_solution(behaviour, monkeypatch, lean_on_highs):
     monkeypatch.setattr(highspy, "Highs", lambda: Double(behaviour))

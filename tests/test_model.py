@@ -93,7 +93,9 @@ def test_an_under_determined_model_names_its_loose_part():
     x, y, z = (m.variable(name, 0, 1) for name in "xyz")
     m.equation(x - 0.5, "fixes x")
     m.equation(y + z - x, "sum")
-    with pytest.raises(ModelError, match=r"under-determined.*\('sum'\) for 2 variables \('y', 'z'\)"):
+    with pytest.raises(
+        ModelError, match=r"under-determined.*\('sum'\) for 2 variables \('y', 'z'\)"
+    ):
         solve_all(m)
 
 
@@ -145,7 +147,7 @@ def nested(x, depth):
         (lambda m: solve(m, {"x": 7}), "outside its bounds"),
         (lambda m: solve_all(m, time_limit=-1), "time_limit"),
         (lambda m: solve_all(m, workers=0), "workers"),
-        (lambda m: solve_all(m, search="fast"), "search must be one of"),
+        (lambda m: solve_all(m, method="fast"), "method must be one of"),
         (lambda m: solve_all(Model()), "no variables"),
     ],
 )
@@ -197,7 +199,13 @@ def test_the_tape_grows_linearly_and_a_large_model_solves():
 
 @pytest.mark.parametrize(
     "function",
-    [lambda x: x**2 + 1, lambda x: x**2 + 1e-40, lambda x: exp(-x), lambda x: 1 / x, lambda x: x - 2000],
+    [
+        lambda x: x**2 + 1,
+        lambda x: x**2 + 1e-40,
+        lambda x: exp(-x),
+        lambda x: 1 / x,
+        lambda x: x - 2000,
+    ],
 )
 def test_solve_names_the_worst_equation_and_returns_no_near_miss(function):
     m = Model()
@@ -216,7 +224,9 @@ def test_solve_respects_inequalities(circle):
         solve(circle)
 
 
-@pytest.mark.parametrize(("function", "root"), [(lambda x: (x**2 - 3) ** 2, 3**0.5), (lambda x: x**2, 0)])
+@pytest.mark.parametrize(
+    ("function", "root"), [(lambda x: (x**2 - 3) ** 2, 3**0.5), (lambda x: x**2, 0)]
+)
 def test_solve_converges_on_a_double_root_but_claims_no_proof(function, root):
     found = solve(one_variable(function, -1, 5))
     assert found["x"] == pytest.approx(root) and not found.proved

@@ -54,7 +54,10 @@ def test_a_search_in_slices_reaches_the_same_answer(tmp_path):
     whole, path = solve_all(mixed_model()), tmp_path / "result.json"
     result, slices = solve_all(mixed_model(), max_boxes=15, checkpoint=path), 1
     while result.pending:
-        result, slices = solve_all(mixed_model(), max_boxes=15, resume=path, checkpoint=path), slices + 1
+        result, slices = (
+            solve_all(mixed_model(), max_boxes=15, resume=path, checkpoint=path),
+            slices + 1,
+        )
     assert slices > 3 and result.stats.boxes > 45 and len(result.undecided) == 1
     assert [s["x"] for s in result.solutions] == pytest.approx([s["x"] for s in whole.solutions])
 
@@ -114,7 +117,9 @@ def test_a_failed_save_leaves_the_old_file(saved, monkeypatch):
 
 def test_a_checkpoint_that_cannot_be_written_fails_before_the_search(tmp_path):
     with pytest.raises(FileNotFoundError):
-        solve_all(mixed_model(), checkpoint=tmp_path / "missing" / "a.json", on_solution=pytest.fail)
+        solve_all(
+            mixed_model(), checkpoint=tmp_path / "missing" / "a.json", on_solution=pytest.fail
+        )
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -135,8 +140,14 @@ def test_a_file_that_an_editor_saved_again_still_loads(saved, encoding):
         (lambda data: json.dumps(data | {"version": 99}), "version 99.*Upgrade"),
         (lambda data: json.dumps(data | {"pending": [], "undecided": []}), "'complete' disagrees"),
         (lambda data: json.dumps(data | {"domain": [[2, 1]]}), "reversed"),
-        (lambda data: json.dumps(data | {"domain": [["__import__('os')", 1]]}), "in place of a float"),
-        (lambda data: json.dumps({k: v for k, v in data.items() if k != "pending"}), "lacks 'pending'"),
+        (
+            lambda data: json.dumps(data | {"domain": [["__import__('os')", 1]]}),
+            "in place of a float",
+        ),
+        (
+            lambda data: json.dumps({k: v for k, v in data.items() if k != "pending"}),
+            "lacks 'pending'",
+        ),
     ],
 )
 def test_a_damaged_file_gets_a_clear_error(saved, damage, message):

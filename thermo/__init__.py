@@ -2,6 +2,8 @@
 
 from .activity import NRTL, UNIQUAC, ExcessGibbs, Ideal, Margules, Wilson
 from .component import Antoine, Component, T
+from .compressibility import z_factor, z_factors
+from .cubic import PengRobinson, RedlichKwong, SoaveRedlichKwong, VanDerWaals, Volume
 from .mixture import Mixture
 from .unifac import UNIFAC
 
@@ -15,6 +17,13 @@ __all__ = [
     "Ideal",
     "Margules",
     "Mixture",
+    "PengRobinson",
+    "RedlichKwong",
+    "SoaveRedlichKwong",
     "T",
+    "VanDerWaals",
+    "Volume",
     "Wilson",
+    "z_factor",
+    "z_factors",
 ]

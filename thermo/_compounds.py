@@ -79,7 +79,11 @@ def _refuse_ambiguity(name: str, found: Any) -> None:
     """The databank resolves "xylene" or "C2H6O" to one isomer without a word."""
     folded, known = name.lower(), _common_names()
     if folded == found.formula.lower():
-        others = {cas: n for n, cas in known.items() if getattr(_search(cas), "formula", 0) == found.formula}
+        others = {
+            cas: n
+            for n, cas in known.items()
+            if getattr(_search(cas), "formula", 0) == found.formula
+        }
     elif folded not in known:
         position = re.compile(r"(\d(,\d)*|[omp]|cis|trans)-" + re.escape(folded))
         others = {cas: n for n, cas in known.items() if position.fullmatch(n)}
@@ -95,7 +99,11 @@ def _refuse_ambiguity(name: str, found: Any) -> None:
 def look_up(name: str) -> tuple[str, Component]:
     """The CAS number and the properties of a compound. It keeps the name that it was asked by."""
     text = " ".join(_checks.label(name, "a component").split())
-    found = _search(_common_names().get(text.lower(), text)) or _search(text.lower()) or _search(text.upper())
+    found = (
+        _search(_common_names().get(text.lower(), text))
+        or _search(text.lower())
+        or _search(text.upper())
+    )
     if found is None:
         close = difflib.get_close_matches(text.lower(), _common_names(), n=3)
         hint = f"Did you mean {_checks.listing(close)}?" if close else "Try its CAS number."

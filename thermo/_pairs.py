@@ -28,13 +28,20 @@ def activity_model(
         return Ideal(), {}
     if model == "UNIFAC":
         groups = [_databank.unifac_groups(cas) for cas in numbers]
-        _refuse_gaps("UNIFAC groups", [n for n, found in zip(names, groups, strict=True) if not found])
-        return UNIFAC(groups), {"UNIFAC": "original UNIFAC tables, with the DDBST's group assignments"}
+        _refuse_gaps(
+            "UNIFAC groups", [n for n, found in zip(names, groups, strict=True) if not found]
+        )
+        return UNIFAC(groups), {
+            "UNIFAC": "original UNIFAC tables, with the DDBST's group assignments"
+        }
 
     matrices, sources = _matrices(model, names, numbers, given)
     if model == "UNIQUAC":
         sizes = _databank.uniquac_sizes()
-        _refuse_gaps("UNIQUAC r and q", [n for n, cas in zip(names, numbers, strict=True) if cas not in sizes])
+        _refuse_gaps(
+            "UNIQUAC r and q",
+            [n for n, cas in zip(names, numbers, strict=True) if cas not in sizes],
+        )
         r, q = zip(*(sizes[cas] for cas in numbers), strict=True)
         return UNIQUAC(r, q, **matrices), sources | {"UNIQUAC r and q": "ChemSep"}
     return (NRTL if model == "NRTL" else Wilson)(**matrices), sources
@@ -57,12 +64,19 @@ def _matrices(
     for i, j in itertools.combinations(range(len(names)), 2):
         if (j, i) in given:
             i, j = j, i
-        forward, backward = (_databank.pair(model, numbers[m], numbers[n]) for m, n in ((i, j), (j, i)))
+        forward, backward = (
+            _databank.pair(model, numbers[m], numbers[n]) for m, n in ((i, j), (j, i))
+        )
         what = f"{model} {names[i]} / {names[j]}"
         if (i, j) in given:
-            values, sources[what] = {"alpha": 0.3, **_checked_keys(given[i, j], keys, what)}, "given"
+            values, sources[what] = (
+                {"alpha": 0.3, **_checked_keys(given[i, j], keys, what)},
+                "given",
+            )
         elif forward and backward:
-            values = {key: (forward.get(f"{key}ij", 0.0), backward.get(f"{key}ij", 0.0)) for key in keys}
+            values = {
+                key: (forward.get(f"{key}ij", 0.0), backward.get(f"{key}ij", 0.0)) for key in keys
+            }
             sources[what] = "ChemSep"
         else:
             missing.append((names[i], names[j]))
@@ -70,7 +84,9 @@ def _matrices(
         for key in keys:
             value = values.get(key, (0.0, 0.0))
             both = (value, value) if key == "alpha" and np.ndim(value) == 0 else value  # type: ignore[arg-type]
-            matrices[key][i, j], matrices[key][j, i] = _checks.array(both, f"{what}: {key} (ij, ji)", [2])
+            matrices[key][i, j], matrices[key][j, i] = _checks.array(
+                both, f"{what}: {key} (ij, ji)", [2]
+            )
     if missing:
         raise ModelError(
             f"ChemSep has no {model} parameters for {_checks.listing(' / '.join(p) for p in missing)}. "
@@ -80,7 +96,11 @@ def _matrices(
     return matrices, sources
 
 
-def _checked_keys(values: Mapping[str, object], keys: Sequence[str], what: str) -> Mapping[str, object]:
+def _checked_keys(
+    values: Mapping[str, object], keys: Sequence[str], what: str
+) -> Mapping[str, object]:
     if not isinstance(values, Mapping) or not values or not values.keys() <= set(keys):
-        raise ModelError(f"The pair {what} needs a dictionary with some of {_checks.listing(keys)}.")
+        raise ModelError(
+            f"The pair {what} needs a dictionary with some of {_checks.listing(keys)}."
+        )
     return values

@@ -63,7 +63,8 @@ def _linear_in_coldness(a: Matrix, b: Matrix, T: sympy.Expr) -> list[list[sympy.
     """The matrix a + b / T, in which a zero is SymPy's exact zero."""
     rows = zip(a.tolist(), b.tolist(), strict=True)
     return [
-        [(p or 0) + (q or 0) / T for p, q in zip(row_a, row_b, strict=True)] for row_a, row_b in rows
+        [(p or 0) + (q or 0) / T for p, q in zip(row_a, row_b, strict=True)]
+        for row_a, row_b in rows
     ]
 
 
@@ -113,7 +114,11 @@ class Margules(ActivityModel):
         pairs = [(i, j) for j in range(len(n)) for i in range(j)]
         return sympy.Add(
             *(
-                n[i] * n[j] / total * (A[i][j] + A[j][i] + (A[j][i] - A[i][j]) * (n[i] - n[j]) / total) / 2
+                n[i]
+                * n[j]
+                / total
+                * (A[i][j] + A[j][i] + (A[j][i] - A[i][j]) * (n[i] - n[j]) / total)
+                / 2
                 for i, j in pairs
             )
         )
@@ -129,13 +134,17 @@ class Wilson(ActivityModel):
         self.size = len(self.a)
 
     @classmethod
-    def from_energies(cls, volumes: ArrayLike, energies: ArrayLike, unit: str = "J/mol") -> "Wilson":
+    def from_energies(
+        cls, volumes: ArrayLike, energies: ArrayLike, unit: str = "J/mol"
+    ) -> "Wilson":
         """Lambda_ij = (V_j / V_i) exp(-energy_ij / RT). `unit` is "J/mol", "cal/mol" or "K"."""
         per_kelvin = {"J/mol": GAS_CONSTANT, "cal/mol": GAS_CONSTANT / CALORIE, "K": 1.0}
         (energy,) = _matrices("Wilson", energies=energies)
         sizes = _checks.array(volumes, "Wilson's volumes", [len(energy)])
         logs = np.log([_checks.positive(size, "A molar volume") for size in sizes])
-        return cls(logs - logs[:, None], -energy / per_kelvin[_checks.choice(unit, "unit", per_kelvin)])
+        return cls(
+            logs - logs[:, None], -energy / per_kelvin[_checks.choice(unit, "unit", per_kelvin)]
+        )
 
     def gibbs(self, n: Amounts, total: sympy.Expr, T: sympy.Expr) -> sympy.Expr:
         rows = _linear_in_coldness(self.a, self.b, T)
@@ -160,13 +169,18 @@ class NRTL(ActivityModel):
         columns = _linear_in_coldness(self.a.T, self.b.T, T)
         local = []
         for taus, alphas in zip(columns, self.alpha.T.tolist(), strict=True):
-            G = [sympy.exp(-alpha * tau) if alpha and tau else 1 for alpha, tau in zip(alphas, taus, strict=True)]
+            G = [
+                sympy.exp(-alpha * tau) if alpha and tau else 1
+                for alpha, tau in zip(alphas, taus, strict=True)
+            ]
             tau_G = [tau * factor for tau, factor in zip(taus, G, strict=True)]
             local.append(weighted(tau_G, n) / weighted(G, n))
         return weighted(local, n)
 
 
-def combinatorial(r: Sequence[float], q: Sequence[float], n: Amounts, total: sympy.Expr) -> sympy.Expr:
+def combinatorial(
+    r: Sequence[float], q: Sequence[float], n: Amounts, total: sympy.Expr
+) -> sympy.Expr:
     """The Guggenheim-Staverman term, with a coordination number of 10."""
     volume, area = weighted(r, n), weighted(q, n)
     pure = [float(np.log(ri) + 5.0 * qi * np.log(qi / ri)) for ri, qi in zip(r, q, strict=True)]
@@ -193,11 +207,16 @@ class UNIQUAC(ActivityModel):
         self.a, self.b = _matrices("UNIQUAC", a=a, b=b)
         self.size = len(self.a)
         self.r, self.q = (
-            [_checks.positive(v, f"UNIQUAC's {name}") for v in _checks.array(values, f"UNIQUAC's {name}", [self.size])]
+            [
+                _checks.positive(v, f"UNIQUAC's {name}")
+                for v in _checks.array(values, f"UNIQUAC's {name}", [self.size])
+            ]
             for name, values in (("r", r), ("q", q))
         )
 
     def gibbs(self, n: Amounts, total: sympy.Expr, T: sympy.Expr) -> sympy.Expr:
-        tau = [[sympy.exp(entry) for entry in row] for row in _linear_in_coldness(self.a, self.b, T)]
+        tau = [
+            [sympy.exp(entry) for entry in row] for row in _linear_in_coldness(self.a, self.b, T)
+        ]
         areas = [area * amount for area, amount in zip(self.q, n, strict=True)]
         return combinatorial(self.r, self.q, n, total) + residual(areas, tau)

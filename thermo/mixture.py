@@ -89,7 +89,9 @@ class Mixture:
             {("water", "toluene"): {"b": (b_ij, b_ji), "alpha": 0.2}}.
         """
         if isinstance(names, str) or not isinstance(names, Iterable):
-            raise ModelError("Mixture.from_names needs a list of names, as in ['ethanol', 'water'].")
+            raise ModelError(
+                "Mixture.from_names needs a list of names, as in ['ethanol', 'water']."
+            )
         found = [look_up(name) for name in names]
         numbers, components = [cas for cas, _ in found], [component for _, component in found]
         labels = [component.name for component in components]
@@ -113,7 +115,11 @@ class Mixture:
 
     def sources(self) -> dict[str, str]:
         """Where each parameter came from, as far as that is known."""
-        pure = {f"{c.name} {what}": source for c in self.components for what, source in c.sources.items()}
+        pure = {
+            f"{c.name} {what}": source
+            for c in self.components
+            for what, source in c.sources.items()
+        }
         return pure | self._activity_sources
 
     def __len__(self) -> int:
@@ -142,7 +148,9 @@ class Mixture:
         kelvin = _checks.positive(temperature, "The temperature")
         return np.exp(self._log_gamma_values(self._fractions(x, "x"), kelvin))
 
-    def log_volatilities(self, x: Sequence[Any], temperature: Any, pressure: Any, only: Iterable[int] | None = None) -> list[sympy.Expr]:
+    def log_volatilities(
+        self, x: Sequence[Any], temperature: Any, pressure: Any, only: Iterable[int] | None = None
+    ) -> list[sympy.Expr]:
         """ln K, where K = y / x at equilibrium, for all components or `only` some."""
         wanted = range(len(self)) if only is None else only
         if self.relative_volatility:
@@ -157,7 +165,9 @@ class Mixture:
         if own is not None:
             return sympy.sympify(own(x, temperature))
         wanted = "heat_of_vaporization with a heat_capacity or an enthalpy"
-        pure = [c._needs(f"{phase}_enthalpy", wanted, "an enthalpy balance") for c in self.components]
+        pure = [
+            c._needs(f"{phase}_enthalpy", wanted, "an enthalpy balance") for c in self.components
+        ]
         mixed = weighted(pure, self._x)
         if phase == "liquid" and self._has_excess_enthalpy:
             energy = sympy.sympify(self.activity.gibbs(self._x, sympy.S.One, T))
@@ -176,7 +186,9 @@ class Mixture:
 
     def _log_gamma_values(self, x: NDArray[np.float64], temperature: Any) -> NDArray[np.float64]:
         """ln gamma for one composition, or for an array with a component a row."""
-        return np.array(np.broadcast_arrays(*_numeric(self._x, *self._log_gammas)(*x, temperature), x[0]))[:-1]
+        return np.array(
+            np.broadcast_arrays(*_numeric(self._x, *self._log_gammas)(*x, temperature), x[0])
+        )[:-1]
 
     def _amounts(self, values: ArrayLike, what: str) -> NDArray[np.float64]:
         amounts = _checks.array(values, what, [len(self)])
@@ -194,7 +206,9 @@ class Mixture:
             )
         return fractions
 
-    def _liquid_range(self, present: Iterable[int], pressures: Sequence[float]) -> tuple[float, float]:
+    def _liquid_range(
+        self, present: Iterable[int], pressures: Sequence[float]
+    ) -> tuple[float, float]:
         """From half the lowest boiling point, where all has frozen, to twice the highest, where
         all is past its critical point."""
         components = [self.components[i] for i in present]

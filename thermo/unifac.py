@@ -45,12 +45,21 @@ class UNIFAC(ActivityModel):
                 raise ModelError("UNIFAC needs a dictionary of subgroup counts for each component.")
             for name, number in counts.items():
                 if name not in subgroups:
-                    raise ModelError(_checks.unknown(str(name), "UNIFAC subgroup", map(str, subgroups)))
-                subgroup, times = Subgroup(*subgroups[name]), _checks.positive(number, "A subgroup count")
+                    raise ModelError(
+                        _checks.unknown(str(name), "UNIFAC subgroup", map(str, subgroups))
+                    )
+                subgroup, times = (
+                    Subgroup(*subgroups[name]),
+                    _checks.positive(number, "A subgroup count"),
+                )
                 self._r[i] += times * subgroup.volume
-                self._areas.setdefault(subgroup.main_group, [0.0] * self.size)[i] += times * subgroup.area
+                self._areas.setdefault(subgroup.main_group, [0.0] * self.size)[i] += (
+                    times * subgroup.area
+                )
         self._q = [sum(areas) for areas in zip(*self._areas.values(), strict=True)]
-        missing = [(m, n) for m in self._areas for n in self._areas if m != n and n not in table.get(m, {})]
+        missing = [
+            (m, n) for m in self._areas for n in self._areas if m != n and n not in table.get(m, {})
+        ]
         if missing:
             raise ModelError(
                 f"UNIFAC has no parameter between the main groups {missing[0][0]} and "
@@ -61,6 +70,9 @@ class UNIFAC(ActivityModel):
     def gibbs(self, n: Amounts, total: sympy.Expr, T: sympy.Expr) -> sympy.Expr:
         psi = [[sympy.exp(-energy / T) for energy in row] for row in self._energies]
         by_group = [[area or 0 for area in areas] for areas in self._areas.values()]
-        pure = [residual([sympy.sympify(a) for a in areas], psi) for areas in zip(*by_group, strict=True)]
+        pure = [
+            residual([sympy.sympify(a) for a in areas], psi)
+            for areas in zip(*by_group, strict=True)
+        ]
         mixed = residual([weighted(areas, n) for areas in by_group], psi)
         return combinatorial(self._r, self._q, n, total) + mixed - weighted(pure, n)

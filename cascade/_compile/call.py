@@ -34,3 +34,16 @@ class Between(sympy.Expr):  # type: ignore[misc]
     """A constant known only to lie between two others. What is proved holds for each value."""
 
     is_commutative = True
+
+
+class Tangent(sympy.Expr):  # type: ignore[misc]
+    """The derivative of an expression along the variables named by `direction`.
+
+    It is taken on the DAG, where constants stay exact. SymPy would round their products.
+    """
+
+    is_commutative = True
+
+
+def direction(name: str) -> str:
+    return f"d({name})"

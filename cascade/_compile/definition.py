@@ -1,10 +1,10 @@
 """What a model states, as plain data."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy
 
@@ -24,6 +24,15 @@ class Constraint(NamedTuple):
     name: str
     kind: Kind
     expression: sympy.Expr
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """As a flat list of steps. SymPy's own way would simplify, and round, the expression."""
+        places: dict[int, int] = {}
+        steps = []
+        for part in _bottom_up(self.expression, places):
+            places[id(part)] = len(steps)
+            steps.append((part.func if part.args else part, [places[id(a)] for a in part.args]))
+        return _rebuilt, (self.name, self.kind, steps)
 
 
 @dataclass(frozen=True)
@@ -45,15 +54,28 @@ def _hash(parts: Iterable[str]) -> str:
     return hashlib.sha256("\n".join(parts).encode(errors="backslashreplace")).hexdigest()
 
 
-def _digest(expression: sympy.Basic, digests: dict[int, str]) -> str:
+def _bottom_up(expression: sympy.Basic, done: Container[int]) -> Iterator[sympy.Basic]:
+    """Each subexpression after its arguments, without recursion. The caller adds its id to `done`."""
     waiting = [expression]
     while waiting:
-        current = waiting[-1]
-        unread = [part for part in current.args if id(part) not in digests]
+        unread = [part for part in waiting[-1].args if id(part) not in done]
         if unread:
             waiting += unread
-            continue
-        waiting.pop()
+        elif id(current := waiting.pop()) not in done:
+            yield current
+
+
+def _rebuilt(name: str, kind: Kind, steps: Sequence[tuple[Any, Sequence[int]]]) -> Constraint:
+    built: list[sympy.Basic] = []
+    for head, places in steps:
+        simplifies = places and issubclass(head, sympy.Add | sympy.Mul | sympy.Pow | sympy.Function)
+        options = {"evaluate": False} if simplifies else {}
+        built.append(head(*(built[place] for place in places), **options) if places else head)
+    return Constraint(name, kind, built[-1])
+
+
+def _digest(expression: sympy.Basic, digests: dict[int, str]) -> str:
+    for current in _bottom_up(expression, digests):
         parts = [digests[id(part)] for part in current.args]
         if current.is_Symbol:
             parts = ["symbol", current.name]

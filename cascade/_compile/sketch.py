@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import sympy
 
+from .._kernels.evaluate import evaluate
+from .._kernels.interval import Floats, Interval
+from .._kernels.tape import Tape, new_box
 from .dag import Node, Term
 from .definition import Kind
 from .layout import Layout
 from .translate import Translator
-from .._kernels.evaluate import evaluate
-from .._kernels.interval import Floats, Interval
-from .._kernels.tape import Tape, new_box
 
 
 class Sketch:
@@ -75,7 +75,9 @@ class Sketch:
 
 
 def enclose(
-    expressions: Sequence[sympy.Expr], bounds: Mapping[str, Interval], parameters: Mapping[str, float]
+    expressions: Sequence[sympy.Expr],
+    bounds: Mapping[str, Interval],
+    parameters: Mapping[str, float],
 ) -> Floats:
     """An interval for each expression, over a box of variables."""
     sketch = Sketch(parameters)

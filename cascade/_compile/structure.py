@@ -47,7 +47,9 @@ def check_square(
         for kind, names in (("equation", equations), ("variable", variables)):
             found = [names[i] for has, i in reached if has == kind]
             plural = "s" if len(found) > 1 else ""
-            described.append(f"{len(found)} {kind}{plural} ({listing(found)})" if found else f"no {kind}")
+            described.append(
+                f"{len(found)} {kind}{plural} ({listing(found)})" if found else f"no {kind}"
+            )
         return described
 
     faults = []
@@ -59,7 +61,9 @@ def check_square(
         )
     if spare:
         rows, columns = part(paths, spare)
-        constant = f" Variables with equal bounds ({listing(fixed)}) are constants." if fixed else ""
+        constant = (
+            f" Variables with equal bounds ({listing(fixed)}) are constants." if fixed else ""
+        )
         faults.append(
             f"The model is over-determined: it has {rows} for {columns}. Remove {len(spare)}, "
             f"or pass redundant=True for each that follows from the others.{constant}"

@@ -33,7 +33,10 @@ class Structure:
     """The part of a compiled model that parameters do not change."""
 
     def __init__(
-        self, translator: Translator, bounds: Mapping[str, Interval], constraints: Sequence[Constraint]
+        self,
+        translator: Translator,
+        bounds: Mapping[str, Interval],
+        constraints: Sequence[Constraint],
     ) -> None:
         dag = translator.dag
         self.constants = dag.constants

@@ -9,9 +9,10 @@ import sympy
 from .._checks import unknown
 from .._kernels import operations as ops
 from ..errors import ModelError
-from .call import Between, Call, LogDifference, LogSum
+from .call import Between, Call, LogDifference, LogSum, Tangent, direction
 from .constants import HULL
 from .dag import NO_NODE, Dag, Term
+from .tangents import Tangents
 
 DEEPEST_NESTING = 1000
 _BINARY = {LogSum: ops.LOG_SUM, LogDifference: ops.LOG_DIFFERENCE}
@@ -32,6 +33,7 @@ class Translator:
         self.dag = Dag()
         self.symbols: dict[sympy.Symbol, Term] = {}
         self._top = _Scope()
+        self._tangents: Tangents | None = None
         self._calls: dict[tuple[sympy.Basic, tuple[Term, ...]], _Scope] = {}
 
     def add_variable(self, symbol: sympy.Symbol) -> None:
@@ -75,10 +77,9 @@ class Translator:
         if expression.is_Pow:
             return self._power(*operands)
         if isinstance(expression, Call):
-            formula = expression.args[0]
-            scope = _Scope(dict(zip(formula.signature, operands, strict=True)))
-            scope = self._calls.setdefault((formula.signature, tuple(operands)), scope)
-            return self.term(formula.expr, scope)
+            return self._apply(expression.args[0], operands)
+        if isinstance(expression, Tangent):
+            return self._tangent(operands[0])
         if isinstance(expression, Between):
             return dag.function(HULL, operands[0], operands[1].constant)
         if type(expression) in _BINARY:
@@ -90,10 +91,24 @@ class Translator:
             return dag.product([dag.function(ops.COS, operands[0]), cosecant])
         return dag.function(ops.FUNCTIONS[type(expression)], operands[0])
 
+    def _tangent(self, term: Term) -> Term:
+        if self._tangents is None:
+            named = {symbol.name: known for symbol, known in self.symbols.items()}
+            seeds = {t.node: named[direction(n)] for n, t in named.items() if direction(n) in named}
+            self._tangents = Tangents(self.dag, seeds, self._apply)
+        return self._tangents.of(term)
+
+    def _apply(self, formula: sympy.Lambda, operands: Sequence[Term]) -> Term:
+        scope = _Scope(dict(zip(formula.signature, operands, strict=True)))
+        scope = self._calls.setdefault((formula.signature, tuple(operands)), scope)
+        return self.term(formula.expr, scope)
+
     def _power(self, base: Term, exponent: Term) -> Term:
         number = self.dag.constants.literal(base.constant) if base.node == NO_NODE else None
         if number is not None and number <= 0 and exponent.node != NO_NODE:
-            raise ModelError(f"it raises {float(number):g} to a variable power. Use a base above 0.")
+            raise ModelError(
+                f"it raises {float(number):g} to a variable power. Use a base above 0."
+            )
         return self.dag.power(base, exponent)
 
     def _atom(self, atom: sympy.Basic, scope: _Scope) -> Term:
@@ -147,7 +162,12 @@ def _parts(expression: sympy.Basic) -> Sequence[sympy.Basic]:
         return parts
     if isinstance(expression, Call):
         return parts[1:]
-    is_function = len(parts) == 1 and type(expression) in (*ops.FUNCTIONS, sympy.re, sympy.cot)
+    is_function = len(parts) == 1 and type(expression) in (
+        *ops.FUNCTIONS,
+        sympy.re,
+        sympy.cot,
+        Tangent,
+    )
     if is_function or type(expression) in (*_BINARY, Between):
         return parts
     raise _unsupported(expression)

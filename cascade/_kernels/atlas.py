@@ -66,7 +66,9 @@ def _draw(atlas: Atlas, cell: int) -> None:
     if contract_cell(atlas.survey, atlas.variables[cell]):
         for patch in range(2 * cell, 2 * cell + 2):
             draw_patch(atlas.survey, atlas.patches, atlas.drawing, patch)
-        atlas.cut_variable[cell], atlas.cut_point[cell] = choose_cut(atlas.survey, atlas.variables[cell])
+        atlas.cut_variable[cell], atlas.cut_point[cell] = choose_cut(
+            atlas.survey, atlas.variables[cell]
+        )
 
 
 @inner

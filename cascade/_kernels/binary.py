@@ -106,7 +106,9 @@ def logarithmic_plane(op: int, apart: Interval, z: Interval) -> Plane:
     chord = (midpoint(right) - midpoint(left)) / (high - low)
     slope = min(max(chord, 0.0), 1.0) if is_sum else min(max(chord, 1.0), 1e6)
     slope = (slope + 1.0) - 1.0  # now 1 - slope is exact too
-    ends = hull(sub(left, mul(point(slope), point(low))), sub(right, mul(point(slope), point(high))))
+    ends = hull(
+        sub(left, mul(point(slope), point(low))), sub(right, mul(point(slope), point(high)))
+    )
     # The tangent of this slope has the offset -s ln s - (1 - s) ln |1 - s|.
     own = slope * math.log(slope) if slope > 0.0 else 0.0
     rest = (1.0 - slope) * math.log(abs(1.0 - slope)) if slope != 1.0 else 0.0

@@ -22,7 +22,9 @@ def _spread(tape: Tape, forms: Forms, node: int, blame: float, score: Floats) ->
 
 
 @kernel
-def assign_blame(tape: Tape, forms: Forms, relative: Floats, importance: Floats, score: Floats) -> None:
+def assign_blame(
+    tape: Tape, forms: Forms, relative: Floats, importance: Floats, score: Floats
+) -> None:
     """Score each variable by the errors that it causes, and by how far it moves the constraints.
 
     An error counts by how much of a constraint's width it makes up. `relative` has the widths

@@ -14,7 +14,9 @@ def is_narrow(box: Floats, share: float, floor: Floats) -> bool:
 
 
 @kernel
-def relative_widths(box: Floats, extent: Floats, finest: float, floor: Floats, relative: Floats) -> None:
+def relative_widths(
+    box: Floats, extent: Floats, finest: float, floor: Floats, relative: Floats
+) -> None:
     """Each width as a share of its extent, or of its own size if that is far smaller.
 
     It is 0 for a range that is too narrow to split.

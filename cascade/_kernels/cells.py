@@ -98,7 +98,9 @@ def _clip(patches: Patches, fit: Fit, member: int) -> float:
 
 
 @inline
-def _linear_range(patches: Patches, fit: Fit, member: int, output: int, mode: int, base: int) -> Interval:
+def _linear_range(
+    patches: Patches, fit: Fit, member: int, output: int, mode: int, base: int
+) -> Interval:
     """The range over a member of its slopes . u for an output. From mode 1 on, less the fit's
     slopes. In mode 2, less the same for the output `base`."""
     patch = fit.members[member]
@@ -149,7 +151,9 @@ def fit_members(patches: Patches, fit: Fit, count: int) -> None:
         whole = EMPTY
         for member in range(count):
             offsets = patches.offsets[fit.members[member]]
-            offset = add(load(offsets, output), load(offsets, outputs) if output < components else ZERO)
+            offset = add(
+                load(offsets, output), load(offsets, outputs) if output < components else ZERO
+            )
             whole = hull(whole, add(_linear_range(patches, fit, member, output, 0, 0), offset))
         store(fit.ranges, output, whole)
         if output < components and whole[0] > fit.ranges[base, 0]:
@@ -163,7 +167,9 @@ def fit_members(patches: Patches, fit: Fit, count: int) -> None:
                 offset = add(offset, load(offsets, outputs))
             elif output < components:
                 mode, offset = 2, sub(offset, load(offsets, base))
-            whole = hull(whole, add(_linear_range(patches, fit, member, output, mode, base), offset))
+            whole = hull(
+                whole, add(_linear_range(patches, fit, member, output, mode, base), offset)
+            )
         store(fit.offsets, outputs if output == base else output, whole)
     store(fit.offsets, base, ZERO)
 
@@ -212,7 +218,9 @@ def learn_from_children(patches: Patches, fit: Fit, patch: int, first_child: int
         return
     for i in range(len(fit.region)):
         for j in range(len(fit.region)):
-            most = max(patches.apart[fit.members[0], i, j], patches.apart[fit.members[count - 1], i, j])
+            most = max(
+                patches.apart[fit.members[0], i, j], patches.apart[fit.members[count - 1], i, j]
+            )
             patches.apart[patch, i, j] = min(patches.apart[patch, i, j], most)
             fit.region[i, j] = most
     choose_chart(patches, patch)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .jit import inner
-from .rounding import INF, MAX, down, sum_down, sum_up, up
+from .rounding import INF, MAX, down, sum_down, sum_up
 
 Interval = tuple[float, float]
 Floats = NDArray[np.float64]

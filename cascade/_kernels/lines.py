@@ -14,7 +14,7 @@ from .interval import (
     square,
     sub,
 )
-from .jit import inner
+from .jit import inner, kernel
 from .operations import ABS, BEND, IMAGE, SLOPE, TOUCH, ask
 from .rounding import INF
 
@@ -91,3 +91,16 @@ def best_line(op: int, x: Interval, image: Interval, z: Interval, p: Interval) -
         if gentle[1][1] - gentle[1][0] < line[1][1] - line[1][0]:
             line = gentle
     return line if line[1][1] - line[1][0] < z[1] - z[0] else best
+
+
+@kernel
+def line_for(op: int, x: Interval, p: Interval, keep_range: bool) -> Line:
+    """For Python callers: the min-range line if `keep_range`, or else the best one."""
+    image = ask(op, IMAGE, x, ENTIRE, p)
+    ends = ask(op, IMAGE, point(x[0]), ENTIRE, p), ask(op, IMAGE, point(x[1]), ENTIRE, p)
+    if not keep_range:
+        return best_line(op, x, image, image, p)
+    if not is_bounded(x) or is_empty(ends[0]) or is_empty(ends[1]):
+        return 0.0, image
+    line = min_range(op, x, image, p, ends)
+    return line if is_bounded(line[1]) else (0.0, image)

@@ -41,7 +41,13 @@ def _write_stage(tape: Tape, box: Floats, common: int, fit: Fit, is_known: bool)
 
 @kernel
 def march(
-    tape: Tape, box: Floats, forms: Forms, stages: Indices, atlas: Atlas, budget: int, tolerance: float
+    tape: Tape,
+    box: Floats,
+    forms: Forms,
+    stages: Indices,
+    atlas: Atlas,
+    budget: int,
+    tolerance: float,
 ) -> bool:
     """Compute the forms of all nodes. False if the box holds no solution.
 

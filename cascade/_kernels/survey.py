@@ -54,7 +54,9 @@ def contract_cell(survey: Survey, variables: Floats) -> bool:
     """Narrow a cell's variables and reduce the forms of the observations. False if it is empty."""
     tape, box, work = survey.tape, survey.box, survey.work
     for node in range(len(box)):
-        store(box, node, load(variables, node) if node < tape.variables else load(survey.whole, node))
+        store(
+            box, node, load(variables, node) if node < tape.variables else load(survey.whole, node)
+        )
     shrinkage(box, work.widths)
     for _ in range(6):
         start_forms(tape, box, work.forms)
@@ -141,7 +143,9 @@ def _regress(survey: Survey, slopes: Floats) -> None:
 
 
 @inner
-def _fit_output(survey: Survey, side: int, chart: int, output: int, base: int, slopes: Floats) -> Interval:
+def _fit_output(
+    survey: Survey, side: int, chart: int, output: int, base: int, slopes: Floats
+) -> Interval:
     """Write the slopes of a target in u, and return its offset."""
     _add_target(survey, side, chart, output, base)
     _take_mix(survey, survey.dense[-1])

@@ -112,7 +112,9 @@ def solve_for_variables(tableau: Tableau, lines: int, variables: int) -> None:
             for j in range(variables):
                 quantity = tableau.non_basic[j]
                 if quantity >= symbols:
-                    spread += 0.5 * abs(entries[j]) * (tableau.high[quantity] - tableau.low[quantity])
+                    spread += (
+                        0.5 * abs(entries[j]) * (tableau.high[quantity] - tableau.low[quantity])
+                    )
                     continue
                 spread += abs(entries[j])
                 if abs(entries[j]) > largest:

@@ -104,4 +104,4 @@ class Function:
 
         if transposed:
             return lambda b: (solve_scaled(b).T / rows).T
-        return lambda b: solve_scaled(b / rows)
+        return lambda b: solve_scaled((b.T / rows).T)

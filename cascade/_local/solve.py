@@ -14,7 +14,7 @@ from ..errors import ConvergenceError, ModelError
 from ..model import Model
 from ..solution import Solution
 from .function import Function, middle
-from .newton import newton
+from .newton import Checkpoint, never_stop, newton
 from .proof import Krawczyk
 from .roots import Judge, Root
 from .transient import holdup_entries, settle
@@ -38,6 +38,11 @@ def solve(model: Model, guess: Mapping[Any, float] | Solution | None = None) -> 
             if root is not None:
                 return model._present([root.solution(system)])[0]
     raise ConvergenceError(attempts.complaint())
+
+
+def first_attempts(model: Model, system: System, check: Checkpoint) -> Root | None:
+    """A solution from the model's first starting point, for a search to report early."""
+    return _Attempts(system, model._holdups(), check).converge(next(_starts(model, system, {})))
 
 
 def _checked_guess(system: System, guess: Any) -> dict[str, float]:
@@ -89,8 +94,13 @@ def _starts(model: Model, system: System, guess: Mapping[str, float]) -> Iterato
 
 
 class _Attempts:
-    def __init__(self, system: System, holdups: Mapping[str, tuple[str, float]]) -> None:
-        self._system, self._function = system, Function(system)
+    def __init__(
+        self,
+        system: System,
+        holdups: Mapping[str, tuple[str, float]],
+        check: Checkpoint = never_stop,
+    ) -> None:
+        self._system, self._function, self._check = system, Function(system), check
         self._judge = Judge(self._function)
         self._holdups = holdup_entries(system, holdups) if holdups else None
         self._closest: tuple[float, Floats, Floats] | None = None
@@ -98,9 +108,11 @@ class _Attempts:
 
     def converge(self, start: Floats) -> Root | None:
         if self._system.size == 0:
-            return self._accepted(Root(self._system.domain, self._judge.standing(self._system.domain)))
+            return self._accepted(
+                Root(self._system.domain, self._judge.standing(self._system.domain))
+            )
         for prepared in self._prepared(start):
-            x, converged = newton(self._function, prepared, self._system.domain, 100)
+            x, converged = newton(self._function, prepared, self._system.domain, 100, self._check)
             root = self._verified(x, converged)
             if root is not None:
                 return self._accepted(root)
@@ -113,7 +125,7 @@ class _Attempts:
             yield self._least_squares(start)
         else:
             for duration, steps in ((1e3, 60), (1.0, 400)):
-                yield settle(self._function, start, self._holdups, duration, steps)
+                yield settle(self._function, start, self._holdups, duration, steps, self._check)
 
     def _least_squares(self, start: Floats) -> Floats:
         from scipy.optimize import least_squares  # slow to import, and seldom needed
@@ -126,6 +138,7 @@ class _Attempts:
         rows = function.row_sizes(middle(slopes), scale)
 
         def residuals(x: Floats) -> Floats:
+            self._check()
             defined = function.at(x) and function.jacobian() is not None
             return middle(function.residuals()) / rows if defined else np.full(len(x), np.inf)
 
@@ -145,7 +158,7 @@ class _Attempts:
         """The root at x: a proved one, or else one whose residuals are only rounding errors."""
         function = self._function
         if self._system.size <= _MOST_PROVED:
-            box = Krawczyk(function, x).enclose_root()
+            box = Krawczyk(function, x, self._check).enclose_root()
             is_near = box is not None and (converged or np.allclose(box.T, x, rtol=1e-9, atol=0))
             if box is not None and is_near:
                 return Root(box, self._judge.standing(box))
@@ -188,7 +201,11 @@ class _Attempts:
             worst = [f"{names[i]!r} (off by {residuals[i]:.3g})" for i in np.argsort(-misfit)[:3]]
             parts.append(f"At its best point, the worst equations were {', '.join(worst)}.")
         if self._rejected:
-            parts.append(f"It found only roots that break {_checks.listing(dict.fromkeys(self._rejected))}.")
+            parts.append(
+                f"It found only roots that break {_checks.listing(dict.fromkeys(self._rejected))}."
+            )
         if len(parts) == 1:
             parts.append("The equations were undefined or had no root in bounds wherever it tried.")
-        return " ".join([*parts, "Give a guess, or use solve_all to learn whether a solution exists."])
+        return " ".join(
+            [*parts, "Give a guess, or use solve_all to learn whether a solution exists."]
+        )

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import sympy
 
+from .._compile.sketch import Sketch
 from .._kernels.atlas import CREDIT, USED, Atlas, new_atlas, plant_roots
 from .._kernels.cells import new_fit, new_patches
 from .._kernels.evaluate import evaluate
 from .._kernels.survey import new_survey
-from .._compile.sketch import Sketch
 
 _ATLAS_BYTES = 200e6  # reserved; memory is touched only as cells are drawn
 _CELLS_PER_TURN = 2000  # about a tenth of a second, after which limits are looked at

@@ -8,10 +8,10 @@ import sympy
 
 from .._compile.dag import Node
 from .._compile.layout import Layout
+from .._compile.sketch import Sketch
 from .._compile.system import System
 from .._kernels import operations as ops
 from .equilibrium import Equilibrium
-from .._compile.sketch import Sketch
 from .space import MarchSpace, Readout
 
 
@@ -43,7 +43,9 @@ class Route(Sketch):
             return self.private(Node(ops.LINEAR, operands, coefficients))
 
         signs, blanks = (constants.one, constants.minus_one), (constants.zero,) * count
-        apart = {(i, j): linear((known[i], known[j]), signs) for i in range(count) for j in range(i)}
+        apart = {
+            (i, j): linear((known[i], known[j]), signs) for i in range(count) for j in range(i)
+        }
         common = self.node(linear((), ()))
         fractions = [linear((*known, common), (*blanks, constants.one)) for _ in range(count)]
         properties = [linear(known, blanks) for _ in range(self._equilibrium.outputs - count)]

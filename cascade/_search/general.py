@@ -23,7 +23,9 @@ _FINEST_AT_ZERO = 1e-50  # relative to the domain, or to 1 if that is smaller
 class GeneralSpace(Space):
     name = "general"
 
-    def __init__(self, system: System, extra: Sequence[Contractor] = (), steps: Sequence[Step] = STEPS) -> None:
+    def __init__(
+        self, system: System, extra: Sequence[Contractor] = (), steps: Sequence[Step] = STEPS
+    ) -> None:
         self.system, self._size = system, system.size
         tape = system.tape
         self._work = work = new_workspace(tape)

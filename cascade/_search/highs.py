@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import itertools
 
 import highspy
 import numpy as np
@@ -10,6 +11,7 @@ from .._kernels.contract import Workspace
 from .._kernels.interval import Floats, Indices
 from .._kernels.program import check_duals, new_program, write_program
 from .._kernels.tape import Tape
+from ..results import Stats
 
 _OPTIONS = {
     "output_flag": False,
@@ -20,21 +22,23 @@ _OPTIONS = {
 }
 _ROWWISE, _MINIMIZE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
 _WORTHWHILE = 0.1  # the share of a range that an LP must cut to earn another
+_MOST_VARIABLES = 8
 _DEEP_CUT = 0.5  # the share of its form's reach that an interval must cut to become a row
 
 
 class LinearPruning:
     """Bounds variables over the relaxation that the cheap contractors left in `work`.
 
-    Every box gets one LP, and one more for each LP that gained.
+    Every box gets one LP, and one more for each LP that gained. If `exhaustive`, both bounds
+    of every variable get one, over the constraints alone, as in the paper's AA/LP.
     """
 
-    def __init__(self, tape: Tape, work: Workspace) -> None:
+    def __init__(self, tape: Tape, work: Workspace, exhaustive: bool = False) -> None:
         self._tape, self._forms, self._rows = tape, work.forms, work.rows
+        self._exhaustive = exhaustive
         self._program = new_program(tape)
         self._costs = np.zeros(tape.symbols)
         self._continuous = np.zeros(tape.symbols, np.int32)
-        self.solves = 0
 
     @functools.cached_property
     def _highs(self) -> highspy.Highs:
@@ -46,28 +50,28 @@ class LinearPruning:
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in self.__dict__.items() if name != "_highs"}
 
-    def __call__(self, box: Floats, variables: Indices) -> bool:
+    def __call__(self, box: Floats, variables: Indices, stats: Stats) -> bool:
         """Push the bounds of `variables`, in their order. False if the box is empty."""
-        tape, forms = self._tape, self._forms
-        rows = write_program(tape, box, forms, self._rows, self._program, _DEEP_CUT)
-        loaded = False
-        for variable in variables[:8].tolist():
-            for sign in (1.0, -1.0) if self.solves % 2 else (-1.0, 1.0):
-                before = forms.noise[variable, 1] - forms.noise[variable, 0]
-                self.solves += 1
-                duals = None
-                with contextlib.suppress(Exception):  # a failed LP costs time, nothing else
-                    if not loaded:
-                        self._load(rows)
-                    duals = self._propose(variable, sign)
-                loaded = True
-                if duals is None or duals.shape != (rows,):
-                    return True
-                if not check_duals(tape, box, forms, self._rows, duals):
-                    return False
-                after = forms.noise[variable, 1] - forms.noise[variable, 0]
-                if after >= (1.0 - _WORTHWHILE) * before:
-                    return True
+        tape, forms, exhaustive = self._tape, self._forms, self._exhaustive
+        depth = np.inf if exhaustive else _DEEP_CUT
+        rows = write_program(tape, box, forms, self._rows, self._program, depth)
+        signs = (1.0, -1.0) if stats.lp_solves % 2 else (-1.0, 1.0)
+        chosen = variables if exhaustive else variables[:_MOST_VARIABLES]
+        for k, (variable, sign) in enumerate(itertools.product(chosen.tolist(), signs)):
+            before = forms.noise[variable, 1] - forms.noise[variable, 0]
+            stats.lp_solves += 1
+            duals = None
+            with contextlib.suppress(Exception):  # a failed LP costs time, nothing else
+                if k == 0:
+                    self._load(rows)
+                duals = self._propose(variable, sign)
+            if duals is None or duals.shape != (rows,):
+                break
+            if not check_duals(tape, box, forms, self._rows, duals):
+                return False
+            after = forms.noise[variable, 1] - forms.noise[variable, 0]
+            if after >= (1.0 - _WORTHWHILE) * before and not exhaustive:
+                break
         return True
 
     def _load(self, rows: int) -> None:

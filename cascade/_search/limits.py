@@ -1,14 +1,28 @@
 """What stops a search early."""
 
 import contextlib
+import math
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 
+from .. import _checks
+from ..errors import ModelError
+
 
 class Stop(Exception):
     """Carries the value for `Result.stopped_by`."""
+
+
+def checked_limits(time_limit: float | None, max_boxes: int | None = None) -> tuple[float, int]:
+    seconds = (
+        math.inf if time_limit is None else _checks.real(time_limit, "time_limit", infinite=True)
+    )
+    if seconds < 0:
+        raise ModelError(f"time_limit is {seconds:g}. Give seconds, or None for no limit.")
+    return seconds, sys.maxsize if max_boxes is None else _checks.whole(max_boxes, "max_boxes", 0)
 
 
 class Limits:

@@ -36,7 +36,9 @@ def undecided(search: Search) -> list[Region]:
 def pending(search: Search, tasks: Sequence[Task]) -> list[Region]:
     space = search.space
     return [
-        Region(space.system.named(ranges), Reason.NOT_SEARCHED, {"share": share, **space.locate(box)})
+        Region(
+            space.system.named(ranges), Reason.NOT_SEARCHED, {"share": share, **space.locate(box)}
+        )
         for box, share in tasks
         if (ranges := space.variables(box)) is not None
     ]

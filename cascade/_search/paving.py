@@ -55,4 +55,6 @@ class Paving:
         if self._contract(cell):
             low, high = np.sqrt(cell[: self._size].T)
             variable = int((high - low).argmax())
-            heapq.heappush(self._heap, (low[variable] - high[variable], self._tried, variable, cell))
+            heapq.heappush(
+                self._heap, (low[variable] - high[variable], self._tried, variable, cell)
+            )

@@ -3,9 +3,9 @@
 import contextlib
 import math
 import os
-import sys
 import time
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -13,22 +13,25 @@ from .. import _checks
 from .._compile.definition import Fingerprint
 from .._compile.system import System
 from .._local.roots import Standing
+from .._local.solve import first_attempts
 from .._progress import ProgressBar
 from .._tables import count
+from .._workers import Crew
 from ..errors import BoundsError, ModelError
 from ..model import Model
 from ..results import Result, Stats
 from ..solution import Reason, Solution
-from . import outcome
+from . import classic, outcome
 from .farm import Farm, farm_out
 from .general import GeneralSpace
-from .limits import Limits, Stop
+from .limits import Limits, Stop, checked_limits
 from .search import Search, Task
 from .space import Space
 from .warm import load_kernels
 
 Path = str | os.PathLike[str]
 _ALONE_SECONDS = 0.1  # a shorter search is not worth starting workers for
+_SCOUTING_SIZE, _SCOUTING_BOX = 30, 8
 
 
 def solve_all(
@@ -37,7 +40,8 @@ def solve_all(
     time_limit: float | None = None,
     max_boxes: int | None = None,
     workers: int = 1,
-    search: str = "auto",
+    executor: Any = None,
+    method: str = "auto",
     on_solution: Callable[[Solution], object] | None = None,
     progress: bool | None = None,
     resume: Result | Path | None = None,
@@ -49,7 +53,9 @@ def solve_all(
     time_limit, max_boxes: stop after this many seconds or boxes. As with Ctrl-C, the
         result then keeps what was proved, and has the rest as `pending`.
     workers: the number of processes to search with.
-    search: "general" turns off the structured search that columns get by default.
+    executor: a `concurrent.futures` executor or a Dask client to search with instead.
+    method: "general" turns off the structured search that columns get by default.
+        "interval_newton", "aa_cp" and "aa_lp" are the three methods of Baharev and Rév's paper.
     on_solution: called with each solution as soon as it is proved.
     progress: whether to show a progress bar. By default, long searches on a terminal do.
     resume: an earlier result for the same model, or its file, to continue from.
@@ -57,12 +63,9 @@ def solve_all(
     """
     if not isinstance(model, Model):
         raise ModelError(f"solve_all needs a Model or a unit, not a {type(model).__name__}.")
-    seconds = math.inf if time_limit is None else _checks.real(time_limit, "time_limit", infinite=True)
-    if seconds < 0:
-        raise ModelError(f"time_limit is {seconds:g}. Give seconds, or None for no limit.")
-    boxes = sys.maxsize if max_boxes is None else _checks.whole(max_boxes, "max_boxes", 0)
-    workers = _checks.whole(workers, "workers", 1)
-    search = _checks.choice(search, "search", ["auto", "general"])
+    seconds, boxes = checked_limits(time_limit, max_boxes)
+    crew = Crew(workers, executor)
+    method = _checks.choice(method, "method", ["auto", "general", *classic.METHODS])
     interval = _checks.positive(checkpoint_interval, "checkpoint_interval")
     if on_solution is not None and not callable(on_solution):
         raise ModelError("on_solution must be a function that takes a solution.")
@@ -71,10 +74,10 @@ def solve_all(
     load_kernels()
     limits = Limits(seconds, boxes)
     with np.errstate(all="ignore"):
-        run = _Run(model, search, limits, earlier)
+        run = _Run(model, method, limits, earlier)
     if checkpoint is not None:
         run.every(interval, lambda: run.result("checkpoint").save(checkpoint))
-    result = run.result(run.until_stopped(workers, on_solution, ProgressBar(progress)))
+    result = run.result(run.until_stopped(crew, on_solution, ProgressBar(progress)))
     if checkpoint is not None:
         result.save(checkpoint)
     _refuse_overflow(result)
@@ -92,20 +95,28 @@ class _Run:
                 "parameter values must all be the same. Leave out resume= to start afresh."
             )
         self._notes = model._notes()
-        self._search = Search(self._choose_space(system, earlier.search if earlier else wanted), limits.check)
+        self._search = Search(
+            self._choose_space(
+                system, earlier.search if earlier and earlier.stats.boxes else wanted
+            ),
+            limits.check,
+        )
         limits.discount(self._search.space.load_kernels)
         self._before = earlier.stats if earlier else Stats()
         whole = self._search.space.whole()
-        if earlier:
+        if earlier and earlier.stats.boxes:
             outcome.restore(self._search, earlier.solutions, earlier.undecided + earlier.pending)
         elif whole is not None and system.size:
             self._search.stack.append(Task(whole, 1.0))
-        self._announced = len(self._search.prover.roots) if earlier else 0
+        self._announced = len(self._search.prover.roots) if self._before.boxes else 0
+        self._scouting_due = self._search.space.name == "general" and system.size > _SCOUTING_SIZE
         self._farm: Farm | None = None
         self._chore: Callable[[], None] = lambda: None
         self._chore_interval = self._chore_due = math.inf
 
     def _choose_space(self, system: System, wanted: str) -> Space:
+        if wanted in classic.METHODS:
+            return classic.ClassicSpace(system, wanted)
         special = None if wanted == "general" else self._model._structured_space(system)
         if isinstance(special, str):
             self._notes.append(f"The general search ran, because {special}.")
@@ -123,7 +134,7 @@ class _Run:
         return self._search.stack + (self._farm.lent() if self._farm else [])
 
     def until_stopped(
-        self, workers: int, on_solution: Callable[[Solution], object] | None, bar: ProgressBar
+        self, crew: Crew, on_solution: Callable[[Solution], object] | None, bar: ProgressBar
     ) -> str | None:
         """Search on. Returns what stopped the search, if anything did."""
         with self._limits.catching_ctrl_c(), contextlib.ExitStack() as cleanup:
@@ -132,8 +143,8 @@ class _Run:
                 self._report(on_solution, bar)
                 while self._search.stack or self._unfinished():
                     is_long = time.monotonic() > self._limits.started + _ALONE_SECONDS
-                    if workers > 1 and self._farm is None and is_long:
-                        self._farm = cleanup.enter_context(farm_out(self._search, workers))
+                    if self._farm is None and (crew.is_given or (crew.width > 1 and is_long)):
+                        self._farm = cleanup.enter_context(farm_out(self._search, crew))
                     try:
                         self._advance()
                     finally:
@@ -146,13 +157,23 @@ class _Run:
 
     def _advance(self) -> None:
         self._limits.check()
-        boxes_left = self._limits.boxes - self._search.boxes
+        boxes_left = self._limits.boxes - self._search.stats.boxes
         if boxes_left <= 0:
             raise Stop("max_boxes")
-        if self._farm and not self._farm.failure:
+        if self._scouting_due and self._search.stats.boxes >= _SCOUTING_BOX:
+            self._scouting_due = False
+            self._scout()
+        elif self._farm and not self._farm.failure:
             self._farm.advance(boxes_left)
         else:
             self._search.step()
+
+    def _scout(self) -> None:
+        """In many dimensions the middle of a box is a poor start, so try the local solver's."""
+        with np.errstate(all="ignore"):
+            root = first_attempts(self._model, self._system, self._limits.check)
+        if root is not None and root.proved:
+            self._search.prover.add(root)
 
     def _report(self, on_solution: Callable[[Solution], object] | None, bar: ProgressBar) -> None:
         roots = self._search.prover.roots
@@ -165,7 +186,7 @@ class _Run:
         if bar.is_due():
             found = count(sum(root.is_solution for root in roots), "solution")
             done = 1.0 - sum(task.share for task in self._unfinished())
-            bar.draw(done, f"{self._search.boxes:,} boxes, {found}")
+            bar.draw(done, f"{self._search.stats.boxes:,} boxes, {found}")
         if time.monotonic() >= self._chore_due:
             self._chore()
             self._chore_due = time.monotonic() + self._chore_interval
@@ -186,7 +207,7 @@ class _Run:
             solutions=self._model._present(outcome.solutions(self._system, search.prover.roots)),
             undecided=outcome.undecided(search),
             pending=pending,
-            stats=self._before + Stats(search.boxes, search.lp_solves, seconds),
+            stats=self._before + search.stats + Stats(seconds=seconds),
             domain=self._system.named(self._system.domain),
             search=search.space.name,
             stopped_by=stopped_by if pending else None,

@@ -7,10 +7,10 @@ import numpy as np
 from .._kernels.interval import Floats
 from .._local.function import middle
 from .._local.newton import Checkpoint
+from ..results import Stats
 from .prover import Prover
 from .space import Space
 from .undecided import Undecided
-
 
 
 class Task(NamedTuple):
@@ -26,22 +26,22 @@ class Search:
         self.prover = Prover(space.system, check)
         self.undecided = Undecided(self.prover.function)
         self.stack: list[Task] = []
-        self.boxes = self.lp_solves = 0
+        self.stats = Stats()
         self._next_hunt, self._next_turn = 48, 256.0
         self._anywhere = np.tile([-np.inf, np.inf], (space.system.size, 1))
 
     def take_turns(self) -> None:
         """Now and then put the largest boxes on top, so that one hard corner does not hold up
         solutions that are easy to reach."""
-        if self.boxes >= self._next_turn:
-            self._next_turn = 1.5 * self.boxes
+        if self.stats.boxes >= self._next_turn:
+            self._next_turn = 1.5 * self.stats.boxes
             self.stack = sorted(self.stack, key=lambda task: task.share)
 
     def step(self) -> None:
         """Work on the top box. It leaves the stack last, so an exception loses nothing."""
         self.take_turns()
         box, share = self.stack[-1]
-        self.boxes += 1
+        self.stats.boxes += 1
         with np.errstate(all="ignore"):
             parts = self._prune_and_split(box.copy())
         self.stack[-1:] = [Task(part, share / len(parts)) for part in parts]
@@ -57,7 +57,7 @@ class Search:
         troubled = self.undecided.borders(variables)
         # A simple root beside a multiple one gets its chance before its box is given up.
         is_promising = not self.undecided.is_extended if troubled else space.is_narrow(box)
-        if self._is_cleared(variables, is_promising):
+        if space.is_ripe(box, self.stats) and self._is_cleared(variables, is_promising):
             return []
         if troubled and self.undecided.absorbs(variables):
             return []
@@ -65,10 +65,9 @@ class Search:
         if len(ranking) == 0:
             self.undecided.give_up(variables)
             return []
-        solves = space.linear.solves
-        alive = space.linear(box, ranking)
-        self.lp_solves += space.linear.solves - solves
-        return space.split(box, ranking[0]) if alive else []
+        if space.linear and not space.linear(box, ranking, self.stats):
+            return []
+        return space.split(box, ranking[0])
 
     def _is_cleared(self, variables: Floats, is_promising: bool) -> bool:
         """Whether the box holds no root but a proved one, after looking for one where it pays."""
@@ -77,9 +76,9 @@ class Search:
             return True
         if is_promising:
             prover.hunt(middle(variables), self._anywhere, 12)
-        elif self.boxes >= self._next_hunt:
+        elif self.stats.boxes >= self._next_hunt:
             # Early solutions, at a cost that falls as the search goes on.
-            self._next_hunt = self.boxes + min(2 * self.boxes, 300)
+            self._next_hunt = self.stats.boxes + min(2 * self.stats.boxes, 300)
             prover.hunt(middle(variables), self.space.system.domain, 12)
         else:
             return False

@@ -6,6 +6,7 @@ from typing import Any
 
 from .._compile.system import System
 from .._kernels.interval import Floats, Indices
+from ..results import Stats
 from .contractors import Contractor
 from .highs import LinearPruning
 
@@ -18,7 +19,7 @@ class Space(ABC):
     name: str
     system: System
     cheap: list[Contractor]
-    linear: LinearPruning
+    linear: LinearPruning | None
 
     @abstractmethod
     def whole(self) -> Floats | None:
@@ -47,6 +48,10 @@ class Space(ABC):
     @abstractmethod
     def split_point(self, low: float, high: float) -> float:
         """Where to cut a range."""
+
+    def is_ripe(self, box: Floats, stats: Stats) -> bool:
+        """Whether proofs may be tried on the box."""
+        return True
 
     def load_kernels(self) -> None:  # noqa: B027
         """Compile what only this kind of space needs, so that no limit or statistic counts it."""

@@ -30,7 +30,11 @@ def stage_equilibrium(mesh: Mesh, values: Values) -> Equilibrium:
     properties, sketch = mesh.properties, Sketch({})
     pressures = [values[symbol.name] for symbol in mesh.pressure.values()]
     x = [sketch.variable(0.0, 1.0) for _ in mesh.scope.names]
-    T = sketch.variable(*mesh.temperature_range(values)) if properties.has_temperature else sympy.S.One
+    T = (
+        sketch.variable(*mesh.temperature_range(values))
+        if properties.has_temperature
+        else sympy.S.One
+    )
     P = sketch.variable(min(pressures), max(pressures))
     sketch.require(total(x) - 1)
     y = [sketch.let(fraction) for fraction in properties.vapor_over(x, T, P)]

@@ -23,7 +23,9 @@ def _per_stage(value: Any, what: str, stages: int) -> list[float]:
     if not isinstance(value, Sequence | np.ndarray) or np.shape(np.array(value, object)) == ():
         return [_checks.positive(value, what)] * stages
     if len(value) != stages:
-        raise ModelError(f"{what} has {len(value)} values. Give one, or one for each of {stages} stages.")
+        raise ModelError(
+            f"{what} has {len(value)} values. Give one, or one for each of {stages} stages."
+        )
     return [_checks.positive(entry, what) for entry in value]
 
 
@@ -50,7 +52,9 @@ class Design:
             raise ModelError(f"A column has at most {MOST_STAGES} stages, not {self.stages}.")
         self.condenser, self.reboiler = _end(condenser, "condenser"), _end(reboiler, "reboiler")
         if self.stages == 1 and self.condenser == self.reboiler == "partial":
-            raise ModelError("A partial condenser and a partial reboiler are two stages. Give stages=2 or more.")
+            raise ModelError(
+                "A partial condenser and a partial reboiler are two stages. Give stages=2 or more."
+            )
         self.pressures = _per_stage(pressure, "pressure", self.stages)
         self.side_draws: list[SideDraw] = several(side_draws, SideDraw, "side_draws")
         for draw in self.side_draws:

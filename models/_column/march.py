@@ -49,7 +49,10 @@ class March:
             top = self._stages[1][1].logs if is_one_sided(mesh) else tears.log_rest
             self._stages[0] = LIQUID, self._stage(0, LIQUID, top)
         if tears.has_implicit_flows and mesh.last + 1 in mesh.vapor:
-            self._stages[mesh.last + 1] = VAPOR, self._stage(mesh.last + 1, VAPOR, tears.log_bottoms)
+            self._stages[mesh.last + 1] = (
+                VAPOR,
+                self._stage(mesh.last + 1, VAPOR, tears.log_bottoms),
+            )
         self._link_compositions()
         self._link_flows()
         if tears.has_implicit_flows:
@@ -68,7 +71,9 @@ class March:
         """
         route, mesh, tears = self._route, self._mesh, self._tears
         scale = route.let(log((tears.falling if downward else tears.rising)[cut]))
-        above, below = (mesh.fed(r).amounts for r in (range(cut + 1), range(cut + 1, mesh.last + 1)))
+        above, below = (
+            mesh.fed(r).amounts for r in (range(cut + 1), range(cut + 1, mesh.last + 1))
+        )
         behind, ahead = (above, below) if downward else (below, above)
         ends = tears.log_rest, tears.log_bottoms
         start, end = ends if downward else ends[::-1]
@@ -100,7 +105,9 @@ class March:
             self._stages[j] = LIQUID, up[j]
             for (stage, draw), given in zip(mesh.draws, mesh.design.side_draws, strict=True):
                 if stage == j:
-                    logs = up[j].logs if given.phase == "vapor" else [flow + scale for flow in liquid]
+                    logs = (
+                        up[j].logs if given.phase == "vapor" else [flow + scale for flow in liquid]
+                    )
                     self._drawn.append([self._route.let(own + log(draw.flow)) for own in logs])
         return up
 
@@ -117,7 +124,9 @@ class March:
         logs = []
         for ideal, passing in zip(up[j].logs, below, strict=True):
             mixed = ideal + log(efficiency)
-            logs.append(let(mixed if passing is None else LogSum(mixed, passing + log(1 - efficiency))))
+            logs.append(
+                let(mixed if passing is None else LogSum(mixed, passing + log(1 - efficiency)))
+            )
             self._route.limit(logs[-1], high=0.0)
         return up[j]._replace(logs=logs)
 
@@ -154,7 +163,9 @@ class March:
         for j, (side, stage) in self._stages.items():
             found = [exp(own) for own in stage.logs]
             if self._tears.is_weighted:
-                found = self._fractions({(i, k): stage.logs[i] - stage.logs[k] for i, k in stage.apart})
+                found = self._fractions(
+                    {(i, k): stage.logs[i] - stage.logs[k] for i, k in stage.apart}
+                )
             phases = self._fractions(stage.apart), found
             x, y = phases if side == LIQUID else phases[::-1]
             if j in mesh.stages:
@@ -171,7 +182,10 @@ class March:
         let(tears.distillate, mesh.distillate.flow)
         let(tears.bottoms, mesh.bottoms.flow)
         for cut in tears.cuts:
-            for phase, flow in ((mesh.liquid[cut], tears.falling), (mesh.vapor[cut + 1], tears.rising)):
+            for phase, flow in (
+                (mesh.liquid[cut], tears.falling),
+                (mesh.vapor[cut + 1], tears.rising),
+            ):
                 weight = mesh.properties.weighted(phase.fractions) if tears.is_weighted else 1
                 let(flow[cut] / weight, phase.flow)
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import sympy
 
@@ -10,7 +9,7 @@ from cascade._kernels.interval import Interval
 from cascade.errors import ModelError
 
 from .._properties import Properties
-from .._unit import Scope, Values, total
+from .._unit import Scope, Values
 from ..streams import Flow, Phase, gain, together, write_overall_balance
 from .design import Design
 
@@ -36,7 +35,9 @@ class Mesh:
         self.y = {j: scope.fractions("y", j, self.least_fraction) for j in stages}
         self.T = {j: properties.temperature(f"T[{j}]") for j in stages}
         self.pressure = self._pressures()
-        self.liquid = {j: self._phase("liquid", self._flow(f"L[{j}]"), self.x[j], j) for j in stages}
+        self.liquid = {
+            j: self._phase("liquid", self._flow(f"L[{j}]"), self.x[j], j) for j in stages
+        }
         self.vapor = {j: self._phase("vapor", self._flow(f"V[{j}]"), self.y[j], j) for j in stages}
         self.distillate, self.bottoms = self.vapor[1], self.liquid[self.last]
         self.first_drop: list[sympy.Symbol] = []  # at the dew point of a total reboiler's vapour
@@ -49,8 +50,12 @@ class Mesh:
         if design.reboiler == "total":
             self._total_reboiler()
         self.draws = [
-            (draw.stage, (self.liquid if draw.phase == "liquid" else self.vapor)[draw.stage]._replace(
-                flow=scope.parameter(f"side_draw_{k}", draw.flow)))
+            (
+                draw.stage,
+                (self.liquid if draw.phase == "liquid" else self.vapor)[draw.stage]._replace(
+                    flow=scope.parameter(f"side_draw_{k}", draw.flow)
+                ),
+            )
             for k, draw in enumerate(design.side_draws, 1)
         ]
         scope.unit._positive(*self.pressure.values(), *(draw.flow for _, draw in self.draws))
@@ -68,8 +73,12 @@ class Mesh:
         self.flows.append(self.scope.variable(name, 0, math.inf))
         return self.flows[-1]
 
-    def _phase(self, phase: str, flow: sympy.Expr, fractions: Sequence[sympy.Expr], j: int) -> Phase:
-        return Phase(flow, fractions, self.properties.heat(phase, fractions, self.T.get(j, sympy.S.One)))
+    def _phase(
+        self, phase: str, flow: sympy.Expr, fractions: Sequence[sympy.Expr], j: int
+    ) -> Phase:
+        return Phase(
+            flow, fractions, self.properties.heat(phase, fractions, self.T.get(j, sympy.S.One))
+        )
 
     def _total_condenser(self) -> None:
         if self.properties.needs_saturation:
@@ -86,7 +95,9 @@ class Mesh:
         if self.properties.needs_saturation:
             self.T[j] = self.properties.temperature(f"T[{j}]")
             conditions = self.T[j], self.pressure[j], j
-            self.first_drop = self.properties.write_saturation("vapor", falling.fractions, *conditions)
+            self.first_drop = self.properties.write_saturation(
+                "vapor", falling.fractions, *conditions
+            )
         self.vapor[j] = boilup = self._phase("vapor", self._flow(f"V[{j}]"), falling.fractions, j)
         self.bottoms = falling._replace(flow=self._flow("B"))
         self.scope.equation("reboiler balance", falling.flow - boilup.flow - self.bottoms.flow)
@@ -118,11 +129,17 @@ class Mesh:
         for j in self.stages:
             entering = [flow for flow in (falling.get(j - 1), rising.get(j + 1)) if flow]
             entering += [flow for stage, flow in feeds if stage == j]
-            leaving = [falling[j], rising[j], *(d.as_flow() for stage, d in self.draws if stage == j)]
+            leaving = [
+                falling[j],
+                rising[j],
+                *(d.as_flow() for stage, d in self.draws if stage == j),
+            ]
             self._write_balances(j, gain(entering, leaving))
             self._write_equilibrium(j)
         products = [self.distillate, self.bottoms, *(draw for _, draw in self.draws)]
-        write_overall_balance(self.scope, gain([self.fed(self.stages)], [p.as_flow() for p in products]))
+        write_overall_balance(
+            self.scope, gain([self.fed(self.stages)], [p.as_flow() for p in products])
+        )
 
     def _write_balances(self, j: int, gained: Flow) -> None:
         for name, amount, fraction in zip(self.scope.names, gained.amounts, self.x[j], strict=True):

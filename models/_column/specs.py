@@ -94,14 +94,18 @@ class Specifications:
         if keyword == "specification":
             self.own = list(value) if isinstance(value, list | tuple) else [value]
             if not all(callable(function) for function in self.own):
-                raise ModelError("specification must be a function of the column that gives an equation.")
+                raise ModelError(
+                    "specification must be a function of the column that gives an equation."
+                )
         elif keyword in _FLOWS:
             end, quantity = _FLOWS[keyword]
             if end and getattr(mesh.design, end) is None:
                 raise ModelError(f"{keyword} cannot be specified for a column without a {end}.")
             self._specify(keyword, quantity(mesh), value)
         elif not isinstance(value, Mapping):
-            example = "{5: 350.0}" if keyword == "temperature" else f"{{{mesh.scope.names[0]!r}: 0.95}}"
+            example = (
+                "{5: 350.0}" if keyword == "temperature" else f"{{{mesh.scope.names[0]!r}: 0.95}}"
+            )
             raise ModelError(f"{keyword} must be a dictionary, as in {keyword}={example}.")
         elif keyword in _SHARES:
             for key, share in value.items():
@@ -149,10 +153,14 @@ class Specifications:
         for name, value in values.items():
             _checks.positive(value, name)
             if name.split("[")[0] in _SHARES and value >= 1.0:
-                raise ModelError(f"{name} is {value:g}. Give a mole fraction below 1, not a percentage.")
+                raise ModelError(
+                    f"{name} is {value:g}. Give a mole fraction below 1, not a percentage."
+                )
         mesh = self._mesh
         left = mesh.fed(mesh.stages).total - sympy.Add(*(draw.flow for _, draw in mesh.draws))
-        left = left.xreplace({s: parameters[s.name] for s in left.free_symbols if s.name in parameters})
+        left = left.xreplace(
+            {s: parameters[s.name] for s in left.free_symbols if s.name in parameters}
+        )
         if not sympy.sympify(left).is_number:
             return  # in a flowsheet, the feeds are unknowns
         if left <= 0:

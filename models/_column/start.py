@@ -10,7 +10,9 @@ from .._estimates import estimate_flash
 from .mesh import Mesh
 
 
-def _rough_flows(mesh: Mesh, specs: Mapping[str, float], fed: Floats, boiled: float, mass: float, latent: float) -> tuple[float, float]:
+def _rough_flows(
+    mesh: Mesh, specs: Mapping[str, float], fed: Floats, boiled: float, mass: float, latent: float
+) -> tuple[float, float]:
     """The distillate and the top vapour flow that meet the specifications in a constant-molar-
     overflow column. Weak defaults settle what the specifications leave open."""
     feed = float(fed.sum())
@@ -43,19 +45,29 @@ def _rough_flows(mesh: Mesh, specs: Mapping[str, float], fed: Floats, boiled: fl
     return distillate, max(vapor, 1.001 * distillate)
 
 
-def flat_profile(mesh: Mesh, specs: Mapping[str, float], values: Mapping[str, float], feeds: list[tuple[int, Floats, float]]) -> dict[str, float]:
+def flat_profile(
+    mesh: Mesh,
+    specs: Mapping[str, float],
+    values: Mapping[str, float],
+    feeds: list[tuple[int, Floats, float]],
+) -> dict[str, float]:
     """`feeds` has each feed's stage, component flows and vapour flow."""
     scope, mixture = mesh.scope, mesh.scope.mixture
     fed = np.sum([flows for _, flows, _ in feeds], axis=0)
     z = fed / fed.sum()
     bubble = estimate_flash(mixture, z, [None, values[mesh.pressure[1].name], 0.0])
-    mass = sum((c.molar_mass or 1.0) * share for c, share in zip(mixture.components, z, strict=True))
+    mass = sum(
+        (c.molar_mass or 1.0) * share for c, share in zip(mixture.components, z, strict=True)
+    )
     latent = mesh.properties.latent_heat(scope.pick(list(z)), bubble.T)
     distillate, vapor = _rough_flows(mesh, specs, fed, sum(v for *_, v in feeds), mass, latent)
     start = {mesh.distillate.flow.name: distillate, mesh.bottoms.flow.name: fed.sum() - distillate}
     start |= {symbol.name: vapor * latent for symbol in mesh.duties.values()}
     start |= {symbol.name: bubble.T for symbol in mesh.T.values() if symbol.is_Symbol}
-    for phases, fractions in (([*mesh.x.values(), mesh.first_drop], z), (mesh.y.values(), bubble.y)):
+    for phases, fractions in (
+        ([*mesh.x.values(), mesh.first_drop], z),
+        (mesh.y.values(), bubble.y),
+    ):
         for symbols in phases:
             start |= zip((s.name for s in symbols), scope.pick(list(fractions)), strict=False)
     least, net = 0.01 * fed.sum(), distillate

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from cascade._extras import require
 from cascade._kernels.interval import Floats
-from cascade._tables import table
+from cascade._tables import Block
 
 from .._state import CascadeState
 from .._unit import Values
@@ -63,14 +62,28 @@ class ColumnState(CascadeState, kind="column"):
         return self._values.get("Qr")
 
     @property
+    def dynamically_stable(self) -> bool | None:
+        """Whether small upsets die out. This is computed in floating point, not proved.
+
+        Every stage holds the same constant amount of liquid and no vapour, a total condenser
+        or reboiler holds nothing, and heat balances and specifications hold at each instant.
+        It is None for a column within a flowsheet.
+        """
+        return self._facts()["stable"]
+
+    def _status(self) -> str:
+        labels = {True: ", dynamically stable", False: ", dynamically unstable", None: ""}
+        return super()._status() + labels[self.dynamically_stable]
+
+    @property
     def closure(self) -> float:
         """The largest imbalance of a component around the column, relative to its feed."""
         fed = np.sum([flows for _, flows in self._unit["feeds"]], axis=0)
         return closure(fed, [self.distillate, self.bottoms, *self.side_draws])
 
-    def _table(self) -> str:
+    def _details(self) -> list[Block]:
         products = {"distillate": self.distillate, "bottoms": self.bottoms}
         products |= {f"side draw {k}": draw for k, draw in enumerate(self.side_draws, 1)}
         duties = {"Condenser": self.condenser_duty, "Reboiler": self.reboiler_duty}
         lines = [f"{end} duty: {duty:.7g} W" for end, duty in duties.items() if duty is not None]
-        return "\n".join([product_table(self.components, products), *lines, "", self._stage_table("x")])
+        return [product_table(self.components, products), *lines, "", self._stage_table("x")]

@@ -37,7 +37,9 @@ class Tears:
 
     def _drawn(self, stages: range, phase: str | None = None) -> Expr:
         draws = zip(self._mesh.draws, self._mesh.design.side_draws, strict=True)
-        return total(d.flow for (j, d), given in draws if j in stages and phase in (None, given.phase))
+        return total(
+            d.flow for (j, d), given in draws if j in stages and phase in (None, given.phase)
+        )
 
     def _split_products(self) -> None:
         route, mesh = self._route, self._mesh
@@ -51,7 +53,9 @@ class Tears:
         for share in self.log_shares:
             route.limit(share, high=0.0)
         self.log_rest = [route.let(log(f) + s) for f, s in zip(self._fed, to_rest, strict=True)]
-        self.log_bottoms = [route.let(log(f) + s) for f, s in zip(self._fed, to_bottom, strict=True)]
+        self.log_bottoms = [
+            route.let(log(f) + s) for f, s in zip(self._fed, to_bottom, strict=True)
+        ]
         shares = [route.let(exp(share)) for share in to_rest]
         D = total(f * share for f, share in zip(fed.amounts, shares, strict=True)) - drawn
         products = route.let(fed.total - drawn)

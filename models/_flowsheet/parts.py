@@ -65,13 +65,17 @@ class Part:
         self.holdups: dict[str, sympy.Symbol] = {}
         self.entering = together([inlet._phase.as_flow() for inlet in inlets], len(scope.names))
 
-    def estimate(self, values: Values, inlets: Sequence[Rough], start: dict[str, float]) -> list[Rough]:
+    def estimate(
+        self, values: Values, inlets: Sequence[Rough], start: dict[str, float]
+    ) -> list[Rough]:
         """Estimate the outlets, and write starting values for the part's variables."""
         raise NotImplementedError
 
     def _outlet(self, name: str, phase: Phase, temperature: sympy.Expr | None = None) -> None:
         known = temperature if temperature is not None and temperature.is_Symbol else None
-        self.outlets.append(Stream(self.scope.prefix + name if name else self.scope.prefix[:-1], phase, known))
+        self.outlets.append(
+            Stream(self.scope.prefix + name if name else self.scope.prefix[:-1], phase, known)
+        )
 
     def _flow(self, name: str) -> sympy.Symbol:
         self.flows.append(self.scope.variable(name, 0, math.inf))
@@ -91,7 +95,9 @@ class Part:
         return gained
 
 
-def _note(start: dict[str, float], symbols: Sequence[sympy.Expr], numbers: Sequence[float] | Floats) -> None:
+def _note(
+    start: dict[str, float], symbols: Sequence[sympy.Expr], numbers: Sequence[float] | Floats
+) -> None:
     start |= {s.name: float(n) for s, n in zip(symbols, numbers, strict=True) if s.is_Symbol}
 
 
@@ -121,14 +127,22 @@ class Mixer(Part):
             self.scope.equation("heat balance", self._write_balances(mixed.fractions).heat)
         self.scope.equation("summation", total(mixed.fractions) - 1, redundant=len(inlets) == 1)
 
-    def estimate(self, values: Values, inlets: Sequence[Rough], start: dict[str, float]) -> list[Rough]:
+    def estimate(
+        self, values: Values, inlets: Sequence[Rough], start: dict[str, float]
+    ) -> list[Rough]:
         mixed, phase = _summed(inlets), self.outlets[0]._phase
-        _note(start, [phase.flow, phase.molar_heat, *phase.fractions], [mixed.flows.sum(), 0.0, *mixed.z])
+        _note(
+            start,
+            [phase.flow, phase.molar_heat, *phase.fractions],
+            [mixed.flows.sum(), 0.0, *mixed.z],
+        )
         return [mixed]
 
 
 class Splitter(Part):
-    def __init__(self, scope: Scope, properties: Properties, inlet: Stream, given: Mapping[str, float | None]) -> None:
+    def __init__(
+        self, scope: Scope, properties: Properties, inlet: Stream, given: Mapping[str, float | None]
+    ) -> None:
         super().__init__(scope, properties, [inlet])
         chosen = [(name, value) for name, value in given.items() if value is not None]
         if len(chosen) != 1:
@@ -147,7 +161,9 @@ class Splitter(Part):
         if self._kind == "fraction":
             _checks.share(values[self._setting.name], self._setting.name)
 
-    def estimate(self, values: Values, inlets: Sequence[Rough], start: dict[str, float]) -> list[Rough]:
+    def estimate(
+        self, values: Values, inlets: Sequence[Rough], start: dict[str, float]
+    ) -> list[Rough]:
         (inlet,), setting = inlets, values[self._setting.name]
         whole = inlet.flows.sum()
         share = {"fraction": setting, "ratio": setting / (1 + setting), "flow": setting / whole}
@@ -159,7 +175,9 @@ class Splitter(Part):
 class PhaseChange(Part):
     """A total condenser or reboiler: the stream leaves as a saturated "liquid" or "vapor"."""
 
-    def __init__(self, scope: Scope, properties: Properties, inlet: Stream, phase: str, pressure: float) -> None:
+    def __init__(
+        self, scope: Scope, properties: Properties, inlet: Stream, phase: str, pressure: float
+    ) -> None:
         super().__init__(scope, properties, [inlet])
         self._share, z = float(phase == "vapor"), inlet.z
         self._drop: list[sympy.Symbol] = []
@@ -169,10 +187,14 @@ class PhaseChange(Part):
             self._drop = properties.write_saturation(phase, z, T, P)
         self._outlet("", inlet._phase._replace(molar_heat=properties.heat(phase, z, T)), T)
 
-    def estimate(self, values: Values, inlets: Sequence[Rough], start: dict[str, float]) -> list[Rough]:
+    def estimate(
+        self, values: Values, inlets: Sequence[Rough], start: dict[str, float]
+    ) -> list[Rough]:
         (inlet,) = inlets
         for pressure in self.pressures:
-            found = estimate_flash(self.scope.mixture, inlet.z, [None, values[pressure.name], self._share], 2)
+            found = estimate_flash(
+                self.scope.mixture, inlet.z, [None, values[pressure.name], self._share], 2
+            )
             _note(start, [*self.temperatures, *self._drop], [found.T, *found.x[: len(self._drop)]])
         return [Rough(inlet.flows, self._share * inlet.flows.sum())]
 
@@ -193,20 +215,26 @@ class EquilibriumStage(Part):
         T, P = self._conditions(pressure)
         self._x, self._y = x, y = scope.fractions("x"), scope.fractions("y")
         for name, letter, fractions in (("vapor", "V", y), ("liquid", "L", x)):
-            self._outlet(name, Phase(self._flow(letter), fractions, properties.heat(name, fractions, T)), T)
+            self._outlet(
+                name, Phase(self._flow(letter), fractions, properties.heat(name, fractions, T)), T
+            )
         heat = self._write_balances(x).heat
         properties.write_equilibrium(x, y, properties.vapor_over(x, T, P))
         if temperature is not None and (vapor_fraction is not None or not T.is_Symbol):
             raise ModelError("A stage takes vapor_fraction or T, and T only with vapour pressures.")
         if vapor_fraction is not None:
-            share = scope.parameter("vapor_fraction", _checks.share(vapor_fraction, "vapor_fraction"))
+            share = scope.parameter(
+                "vapor_fraction", _checks.share(vapor_fraction, "vapor_fraction")
+            )
             scope.equation("specification", self.flows[0] - share * self.entering.total)
         elif temperature is not None:
             scope.equation("specification", T - scope.parameter("temperature", temperature))
         else:
             scope.equation("heat balance", heat)
 
-    def estimate(self, values: Values, inlets: Sequence[Rough], start: dict[str, float]) -> list[Rough]:
+    def estimate(
+        self, values: Values, inlets: Sequence[Rough], start: dict[str, float]
+    ) -> list[Rough]:
         mixed, prefix = _summed(inlets), self.scope.prefix
         whole, pressure = mixed.flows.sum(), values[self.pressures[0].name]
         known = [None, pressure, values.get(prefix + "vapor_fraction", mixed.vapor / whole)]
@@ -220,7 +248,9 @@ class EquilibriumStage(Part):
 
 
 class ColumnPart(Part):
-    def __init__(self, mesh: Mesh, feeds: Sequence[tuple[int, Stream]], specifications: Mapping[str, object]) -> None:
+    def __init__(
+        self, mesh: Mesh, feeds: Sequence[tuple[int, Stream]], specifications: Mapping[str, object]
+    ) -> None:
         super().__init__(mesh.scope, mesh.properties, [stream for _, stream in feeds])
         mesh.write_stages([(stage, stream._phase.as_flow()) for stage, stream in feeds])
         self.mesh, self.specs = mesh, Specifications(mesh, specifications)
@@ -232,23 +262,39 @@ class ColumnPart(Part):
         for k, (stage, draw) in enumerate(mesh.draws, 1):
             self._outlet(f"side_draw_{k}", draw, mesh.T[stage])
 
-    def estimate(self, values: Values, inlets: Sequence[Rough], start: dict[str, float]) -> list[Rough]:
+    def estimate(
+        self, values: Values, inlets: Sequence[Rough], start: dict[str, float]
+    ) -> list[Rough]:
         feeds = [(j, *inlet) for (j, _), inlet in zip(self.mesh.feeds, inlets, strict=True)]
         start |= flat_profile(self.mesh, self.specs.values(values), values, feeds)
         z, design = _summed(inlets).z, self.mesh.design
-        is_vapor = [design.condenser != "total", False, *(d.phase == "vapor" for d in design.side_draws)]
+        is_vapor = [
+            design.condenser != "total",
+            False,
+            *(d.phase == "vapor" for d in design.side_draws),
+        ]
         flows = [start.get(outlet.flow.name) or values[outlet.flow.name] for outlet in self.outlets]
         return [Rough(flow * z, flow * vapor) for flow, vapor in zip(flows, is_vapor, strict=True)]
 
 
 class ExtractorPart(Part):
-    def __init__(self, stages: ExtractionStages, properties: Properties, feed: Stream, solvent: Stream) -> None:
+    def __init__(
+        self, stages: ExtractionStages, properties: Properties, feed: Stream, solvent: Stream
+    ) -> None:
         super().__init__(stages.scope, properties, [feed, solvent])
         stages.write(feed._phase.as_flow(), solvent._phase.as_flow())
         self.stages, self.flows, self.holdups = stages, [*stages.L, *stages.V], stages.holdups
-        for name, flow, z in (("raffinate", stages.L[-1], stages.x[-1]), ("extract", stages.V[0], stages.y[0])):
+        for name, flow, z in (
+            ("raffinate", stages.L[-1], stages.x[-1]),
+            ("extract", stages.V[0], stages.y[0]),
+        ):
             self._outlet(name, Phase(flow, z, properties.heat("liquid", z, stages.T)), stages.T)
 
-    def estimate(self, values: Values, inlets: Sequence[Rough], start: dict[str, float]) -> list[Rough]:
+    def estimate(
+        self, values: Values, inlets: Sequence[Rough], start: dict[str, float]
+    ) -> list[Rough]:
         start |= self.stages.start(values, *(inlet.flows for inlet in inlets))
-        return [Rough(start[o.flow.name] * np.array([start[f.name] for f in o.z]), 0.0) for o in self.outlets]
+        return [
+            Rough(start[o.flow.name] * np.array([start[f.name] for f in o.z]), 0.0)
+            for o in self.outlets
+        ]

@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from cascade._tables import Block
+
 from .._column.state import ColumnState
 from .._state import State
 from ..streams import Product, closure, product_table
@@ -26,7 +28,9 @@ class FlowsheetState(State, kind="flowsheet"):
 
     @property
     def columns(self) -> dict[str, ColumnState]:
-        return {name: self._column(name + ".", facts) for name, facts in self._unit["columns"].items()}
+        return {
+            name: self._column(name + ".", facts) for name, facts in self._unit["columns"].items()
+        }
 
     @property
     def closure(self) -> float:
@@ -39,8 +43,8 @@ class FlowsheetState(State, kind="flowsheet"):
         own = {name: name.removeprefix(prefix) for name in self._values if name.startswith(prefix)}
         values = {short: self._values[name] for name, short in own.items()}
         bounds = {short: self._bounds[name] for name, short in own.items()}
-        shared = {"components": self.components, "parameters": {}, "warnings": []}
+        shared = {"components": self.components, "parameters": {}, "warnings": [], "stable": None}
         return ColumnState(values, bounds, self.proved, self.on_boundary, shared | facts)
 
-    def _table(self) -> str:
-        return product_table(self.components, self.streams)
+    def _details(self) -> list[Block]:
+        return [product_table(self.components, self.streams)]

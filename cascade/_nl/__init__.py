@@ -1,0 +1,1 @@
+"""AMPL's text .nl format, which Pyomo and IDAES write."""

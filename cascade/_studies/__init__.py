@@ -1,0 +1,1 @@
+"""Studies over the values of a parameter."""
