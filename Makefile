@@ -21,7 +21,7 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build/typed && mkdir -p build/typed
-	cp -R cascade benchmarks build/typed && cp -R thermo models build/typed/cascade
+	cp -R cascade benchmarks examples build/typed && cp -R thermo models build/typed/cascade
 	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml \
 		--cache-dir ../../.mypy_cache -p cascade -p benchmarks
 

@@ -118,6 +118,15 @@ def _short_column(flows: Matrix, temperatures: Matrix) -> Model:
     return m
 
 
+def liquid_enthalpy(x: Expr) -> Expr:
+    return 0.1667 * exp(-1.087 * x)
+
+
+def vapor_enthalpy(x: Expr) -> Expr:
+    """Of the vapour over a liquid with the methanol fraction x."""
+    return 0.1349 * exp(-3.98 * x) + 0.4397 * exp(-0.088 * x)
+
+
 def _mass_reflux(reflux: float, boilup: float, flows: Sequence[float], most: float) -> Model:
     """Methanol and propanol on 8 stages, fed on the fifth, with balances around the top."""
     m = Model()
@@ -126,17 +135,13 @@ def _mass_reflux(reflux: float, boilup: float, flows: Sequence[float], most: flo
     distillate = m.variable("D", 0, most)
     y = [3.55 * xj / (1 + 2.55 * xj) for xj in x]
 
-    def liquid_enthalpy(fraction: Expr) -> Expr:
-        return 0.1667 * exp(-1.087 * fraction)
-
-    vapor_enthalpy = [0.1349 * exp(-3.98 * xj) + 0.4397 * exp(-0.088 * xj) for xj in x]
-    duty = vapor[0] * (vapor_enthalpy[0] - liquid_enthalpy(y[0]))
+    duty = vapor[0] * (vapor_enthalpy(x[0]) - liquid_enthalpy(y[0]))
     for j in range(7):
         fed = 1 if j >= 4 else 0
         liquid = vapor[j + 1] - distillate + fed
         m.equation(vapor[j + 1] * y[j + 1] - liquid * x[j] - distillate * y[0] + 0.5 * fed)
         m.equation(
-            vapor[j + 1] * vapor_enthalpy[j + 1] - liquid * liquid_enthalpy(x[j])
+            vapor[j + 1] * vapor_enthalpy(x[j + 1]) - liquid * liquid_enthalpy(x[j])
             - distillate * liquid_enthalpy(y[0]) - duty + fed * liquid_enthalpy(0.5)
         )  # fmt: skip
     m.equation(distillate * y[0] + (1 - distillate) * x[7] - 0.5)

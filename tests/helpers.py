@@ -1,6 +1,9 @@
+import json
 import os
 import subprocess
 import sys
+
+import pytest
 
 from cascade import Model
 
@@ -34,3 +37,14 @@ def python_command(*arguments, **environment):
 
 def run_python(*arguments, cwd=ROOT, **environment):
     return subprocess.run(**python_command(*arguments, **environment), cwd=cwd, capture_output=True)
+
+
+def published(name):
+    """Published problems and their answers. Each entry names its source."""
+    return json.loads((ROOT / "tests" / "data" / f"{name}.json").read_text())
+
+
+def assert_among(state, result):
+    """The local solver's state is one of the global solver's, traces included."""
+    wanted = pytest.approx(dict(state), rel=1e-7, abs=0)
+    assert sum(dict(other) == wanted for other in result.solutions) == 1

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from cascade import _checks
 from cascade.errors import ModelError
 
-from .constants import CALORIE, GAS_CONSTANT
+from .constants import GAS_CONSTANT
 
 Amounts = Sequence[sympy.Expr]
 Matrix = NDArray[np.float64]
@@ -135,16 +135,13 @@ class Wilson(ActivityModel):
 
     @classmethod
     def from_energies(
-        cls, volumes: ArrayLike, energies: ArrayLike, unit: str = "J/mol"
+        cls, volumes: ArrayLike, energies: ArrayLike, gas_constant: float = GAS_CONSTANT
     ) -> "Wilson":
-        """Lambda_ij = (V_j / V_i) exp(-energy_ij / RT). `unit` is "J/mol", "cal/mol" or "K"."""
-        per_kelvin = {"J/mol": GAS_CONSTANT, "cal/mol": GAS_CONSTANT / CALORIE, "K": 1.0}
+        """Lambda_ij = (V_j / V_i) exp(-energy_ij / RT). For cal/mol, give gas_constant=1.9872."""
         (energy,) = _matrices("Wilson", energies=energies)
         sizes = _checks.array(volumes, "Wilson's volumes", [len(energy)])
         logs = np.log([_checks.positive(size, "A molar volume") for size in sizes])
-        return cls(
-            logs - logs[:, None], -energy / per_kelvin[_checks.choice(unit, "unit", per_kelvin)]
-        )
+        return cls(logs - logs[:, None], -energy / _checks.positive(gas_constant, "gas_constant"))
 
     def gibbs(self, n: Amounts, total: sympy.Expr, T: sympy.Expr) -> sympy.Expr:
         rows = _linear_in_coldness(self.a, self.b, T)

@@ -51,6 +51,7 @@ def bifurcation_diagram(diagram: Diagram, variable: Any = None, ax: Any = None) 
             color="C3",
             fillstyle="full" if fold.proved else "none",
         )
+    ax.update_datalim([(values[0], 0), (values[-1], 0)], updatey=False)
     ax.set(xlabel=literal(diagram.parameter), ylabel=literal(name))
     if shown:
         ax.legend(fontsize="small")

@@ -13,7 +13,7 @@ def _finish(ax: Any, quantity: str) -> Any:
     ax.set(xlabel="stage, from the top", ylabel=quantity)
     ax.xaxis.get_major_locator().set_params(integer=True)
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(fontsize="small")
+        ax.legend(fontsize="small", loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False)
     return ax
 
 

@@ -80,5 +80,5 @@ def ternary(
             fontsize="small",
             color="C3",
         )
-    ax.legend(fontsize="small", loc="upper right", frameon=False)
+    ax.legend(fontsize="small", loc="upper left", bbox_to_anchor=(-0.05, 1.0), frameon=False)
     return ax
