@@ -95,7 +95,7 @@ class Flowsheet(Unit):
         part.join([source])
 
     def mixer(self, name: str, inlets: Iterable[Stream]) -> Stream:
-        streams = several(inlets, Stream, "A mixer's inlets")
+        streams = several(inlets, Stream, "A mixer's inlets", least=1)
         with self._adding(name, streams) as context:
             mixer = parts.Mixer(*context)
             mixer.join(streams)
@@ -133,7 +133,7 @@ class Flowsheet(Unit):
         T: float | None = None,
     ) -> list[Stream]:
         """The vapour and the liquid of an equilibrium stage, adiabatic unless a condition is given."""
-        streams = several(inlets, Stream, "A stage's inlets")
+        streams = several(inlets, Stream, "A stage's inlets", least=1)
         with self._adding(name, streams) as context:
             conditions = pressure or self._pressure, vapor_fraction, T
             return self._keep(name, parts.EquilibriumStage(*context, streams, *conditions))
@@ -225,8 +225,6 @@ class Flowsheet(Unit):
         return [stream for stream in self._streams() if stream not in used]
 
     def _keep(self, name: str, part: Part) -> list[Stream]:
-        if not part.inlets and not isinstance(part, parts.Mixer):
-            raise ModelError(f"{name!r} needs an inlet.")
         self._parts[name] = part
         self._bound(part.flows, self._flow_range)
         if part.temperatures and self._properties.has_temperature:

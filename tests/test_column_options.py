@@ -73,7 +73,7 @@ def test_a_plain_column_against_stages_thermo(ideal):
 def test_a_column_with_everything_against_stages_thermo(ideal):
     pressures = np.linspace(100, 125, 14)
     theirs = stages.Column.simple(14, 3, condenser="partial", pressure=pressures.tolist())
-    theirs = theirs.with_feed(5, FLOWS, condition="subcooled_liquid", t=330.0)
+    theirs = theirs.with_feed(5, FLOWS, condition="temperature", t=330.0)
     theirs = theirs.with_feed(9, [2.0, 8.0, 10.0], condition="saturated_vapor").with_side_draw(
         3, "liquid", 6.0
     )

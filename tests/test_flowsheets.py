@@ -135,7 +135,7 @@ def test_mistakes_leave_the_flowsheet_usable():
         (lambda: plant.column("C", 5, {3: feed}, reflux_ratio=2), "Too few"),
         (lambda: plant.splitter("S", feed), "exactly one"),
         (lambda: plant.mixer("M", [feed, feed]), "not a free stream"),
-        (lambda: plant.mixer("M", []), "needs an inlet"),
+        (lambda: plant.mixer("M", []), "inlets are empty"),
         (lambda: plant.connect(recycle, feed), "open stream"),
         (lambda: solve(plant), "'recycle' has no source"),
     ]:

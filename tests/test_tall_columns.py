@@ -123,7 +123,7 @@ def short_column(seed):
 def cross_check(seed):
     """Returns whether the general search finished, and how many states there are."""
     column = short_column(seed)
-    marched, general = solve_all(column), solve_all(column, method="general", max_boxes=3000)
+    marched, general = solve_all(column, max_boxes=3000), solve_all(column, method="general", max_boxes=3000)
     assert (marched.search, general.search) == ("structured", "general") and marched.complete
     for state in general.solutions:
         assert_among(state, marched)
@@ -141,7 +141,7 @@ def test_the_structured_search_agrees_with_the_general_one(seeds):
 def test_the_march_finds_every_state_that_the_local_solver_does(seeds):
     for seed in seeds:
         column = random_column(seed, most_stages=25)
-        result = solve_all(column)
+        result = solve_all(column, max_boxes=20_000)
         assert result.complete
         assert_among(solve(column), result)
 

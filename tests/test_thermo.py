@@ -109,7 +109,7 @@ def test_water_boils_at_100_celsius_however_its_vapor_pressure_is_written(pressu
         (lambda: Antoine(23, 3600, -33, pressure_unit="psi"), "pressure_unit"),
         (lambda: Component("a", sympy.Symbol("t") * 2), "symbol T alone"),
         (lambda: Component("a", lambda T: math.exp(T)), "SymPy's functions"),
-        (lambda: Mixture.from_names(["etanol"]), "Did you mean 'ethanol'"),
+        (lambda: Mixture.from_names(["ethanl"]), "Did you mean 'ethanol'"),
         (lambda: Mixture.from_names(["xylene"]), "could be 'm-xylene', 'o-xylene', 'p-xylene'"),
         (lambda: Mixture.from_names(["C2H6O"]), "could be .*'ethanol'"),
         (lambda: Mixture.from_names(["water", "H2O"]), "same compound"),

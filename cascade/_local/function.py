@@ -1,17 +1,15 @@
 """The square system as a function of a vector: residuals, Jacobians and linear solves."""
 
+import functools
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import lapack
 from scipy.sparse import csr_array
-from scipy.sparse.linalg import splu
 
 from .._compile.system import System
 from .._kernels.evaluate import differentiate, evaluate
 from .._kernels.interval import Floats
-
-_MOST_DENSE = 80  # above this many unknowns, sparse LU is faster
+from .linear import Factoriser
 
 LinearSolver = Callable[[Floats], Floats]
 
@@ -83,25 +81,13 @@ class Function:
         pattern = self.system.pattern
         rows = self.row_sizes(nonzeros, np.where(x == 0.0, self.typical, np.abs(x)))
         scaled = nonzeros / rows[pattern.row]
-        if not np.isfinite(scaled).all():
+        solve = self._factoriser(scaled) if np.isfinite(scaled).all() else None
+        if solve is None:
             return None
-        if self.size > _MOST_DENSE:
-            try:
-                sparse = splu(self.matrix(scaled).tocsc())
-            except RuntimeError:
-                return None
-        else:
-            dense = np.zeros((self.size, self.size), order="F")
-            dense[pattern.row, pattern.column] = scaled
-            lu, pivots, zero_pivot = lapack.dgetrf(dense, overwrite_a=True)
-            if zero_pivot:
-                return None
-
-        def solve_scaled(b: Floats) -> Floats:
-            if self.size > _MOST_DENSE:
-                return sparse.solve(b, "T" if transposed else "N")
-            return lapack.dgetrs(lu, pivots, b, trans=transposed)[0]
-
         if transposed:
-            return lambda b: (solve_scaled(b).T / rows).T
-        return lambda b: solve_scaled((b.T / rows).T)
+            return lambda b: (solve(b, True).T / rows).T
+        return lambda b: solve((b.T / rows).T, False)
+
+    @functools.cached_property
+    def _factoriser(self) -> Factoriser:
+        return Factoriser(self.system.pattern)

@@ -1,4 +1,4 @@
-"""`solve`: one solution, by Newton's method on SciPy's sparse LU, or by its least squares."""
+"""`solve`: one solution, by Newton's method on SciPy's LU, or by its least squares."""
 
 import itertools
 from collections.abc import Iterator, Mapping
@@ -20,6 +20,7 @@ from .roots import Judge, Root
 from .transient import holdup_entries, settle
 
 _RANDOM_STARTS = 12
+_SETTLING = ((0.01, 500), (0.002, 1500))  # the tolerance of each try, and its most steps
 _MOST_PROVED = 2000  # unknowns; the proof takes their square in time
 
 
@@ -124,8 +125,8 @@ class _Attempts:
             yield start
             yield self._least_squares(start)
         else:
-            for duration, steps in ((1e3, 60), (1.0, 400)):
-                yield settle(self._function, start, self._holdups, duration, steps, self._check)
+            for tolerance, steps in _SETTLING:
+                yield settle(self._function, start, self._holdups, tolerance, steps, self._check)
 
     def _least_squares(self, start: Floats) -> Floats:
         from scipy.optimize import least_squares  # slow to import, and seldom needed

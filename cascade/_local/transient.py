@@ -10,7 +10,8 @@ from .function import Function, middle
 from .newton import Checkpoint, stepped
 
 _SETTLED = 1e-9
-_BOLDEST_MOVE = 0.25  # of a variable's range, in one step
+_FIRST_DURATION = 1.0  # the time in which the feed replaces one holdup
+_MOST_RETRIES = 6
 
 
 def holdup_entries(system: System, holdups: Mapping[str, tuple[str, float]]) -> Floats:
@@ -24,26 +25,38 @@ def holdup_entries(system: System, holdups: Mapping[str, tuple[str, float]]) -> 
 
 
 def settle(
-    function: Function, x: Floats, holdups: Floats, duration: float, steps: int, check: Checkpoint
+    function: Function, x: Floats, holdups: Floats, tolerance: float, steps: int, check: Checkpoint
 ) -> Floats:
-    """Implicit Euler steps, the first of this `duration`. Each is one Newton iteration."""
-    domain = function.system.domain
+    """Implicit Euler steps of one Newton iteration each.
+
+    A step is as long as it can be while it misses its own equations by less than `tolerance`.
+    """
+    domain, pattern = function.system.domain, function.system.pattern
     span = np.minimum(domain[:, 1] - domain[:, 0], np.abs(x) + function.typical)
+    duration, residuals = _FIRST_DURATION, None
+    if not function.at(x):
+        return x
     for _ in range(steps):
         check()
-        slopes = function.jacobian() if function.at(x) else None
-        if slopes is None:
-            break
-        nonzeros, residuals = middle(slopes), middle(function.residuals())
-        if np.abs(residuals / function.row_sizes(nonzeros, span)).max() < _SETTLED:
-            break
+        if residuals is None:
+            slopes = function.jacobian()
+            if slopes is None:
+                break
+            nonzeros, residuals = middle(slopes), middle(function.residuals())
+            sizes, retries = function.row_sizes(nonzeros, span), 0
+            if np.abs(residuals / sizes).max() < _SETTLED:
+                break
         solve = function.factor(nonzeros - holdups / duration, x)
-        step = None if solve is None else solve(-residuals)
-        if step is None or not np.isfinite(step).all():
-            break
-        move = np.abs(step / span).max() / _BOLDEST_MOVE
-        x = stepped(x, step / max(move, 1.0), domain)
-        duration *= min(max(0.5 / move, 0.3), 5.0)
+        trial = x if solve is None else stepped(x, solve(-residuals), domain)
+        miss = np.inf
+        if np.isfinite(trial).all() and function.at(trial):
+            stored = np.bincount(pattern.row, holdups * (trial - x)[pattern.column]) / duration
+            miss = np.nan_to_num(np.abs((middle(function.residuals()) - stored) / sizes).max(), nan=np.inf)
+        # Shorter steps cannot mend what the algebraic equations miss, so give in after a few.
+        if miss < 3.0 * tolerance or (retries >= _MOST_RETRIES and miss < np.inf):
+            x, residuals = trial, None
+        retries += 1
+        duration *= min(max(np.sqrt(tolerance / (miss + 1e-300)), 0.25), 5.0)
     return x
 
 

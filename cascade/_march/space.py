@@ -24,7 +24,6 @@ _NARROW = 1e-3
 _STEPS = np.array([Step.GAUSS_JORDAN, Step.PUSH_BOUNDS, Step.SUBSTITUTE, Step.BACKWARD])
 _ROUNDS, _ENOUGH = 8, 0.7
 _TOLERANCE = 0.01  # the error of a stage that is small enough, per unit of the tears' width
-_IDLE_WEIGHT = 0.01  # lets a tear be split in the end though it moves nothing yet
 _FEWEST_PATCHES, _MOST_PATCHES = 24, 128
 
 
@@ -55,6 +54,8 @@ class MarchSpace(Space):
         self._work = new_workspace(tape, tears)
         self._read = np.zeros((len(readout.tape.op), 2))
         self._moved = np.zeros(tape.variables)
+        # This lets a variable be split in the end, though it seems to move nothing.
+        self._idle_weight = np.where(np.arange(tape.variables) < tears, 0.01, 0.1)
         self._marches = 0
         self.cheap = [self._march]
         self.linear = LinearPruning(tape, self._work)
@@ -98,13 +99,13 @@ class MarchSpace(Space):
         return np.column_stack([low, high]) if (low <= high).all() else None
 
     def locate(self, box: Floats) -> dict[str, Any]:
-        return {"tears": box[: self._tears].tolist()}
+        return {"tears": box[: self._tape.variables].tolist()}
 
     def reopen(self, variables: Floats, place: Mapping[str, Any]) -> Floats:
-        if len(place.get("tears", ())) != self._tears:
+        if len(place.get("tears", ())) != self._tape.variables:
             raise ModelError("The result to resume has pending boxes that do not fit the model.")
         box = self._whole.copy()
-        box[: self._tears] = place["tears"]
+        box[: self._tape.variables] = place["tears"]
         return box
 
     def is_narrow(self, box: Floats) -> bool:
@@ -113,12 +114,13 @@ class MarchSpace(Space):
     def rank(self, box: Floats, evenly: bool) -> Indices:
         ranges = box[: self._tape.variables]
         score = width = widths(ranges)
+        width[self._tears :] /= ranges[self._tears :, 1]  # flows, where the tears are logarithms
         if not evenly:
             measure_movement(self._tape, box, self._work.forms, self._fractions, self._moved)
-            score = self._moved
-            score[: self._tears] += (_IDLE_WEIGHT * np.minimum(width[: self._tears], 1e3)) ** 2
+            score = self._moved + (self._idle_weight * np.minimum(width, 1e3)) ** 2
         order = np.argsort(-score)
-        return order[(width > FINEST * (1.0 + np.abs(ranges).max(axis=1)))[order]]
+        size = np.append(np.abs(ranges[: self._tears]).max(axis=1), np.zeros(len(width) - self._tears))
+        return order[(width > FINEST * (1.0 + size))[order]]
 
     def split_point(self, low: float, high: float) -> float:
         return middle_cut(low, high, 4.0, 16.0)

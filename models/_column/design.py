@@ -29,11 +29,13 @@ def _per_stage(value: Any, what: str, stages: int) -> list[float]:
     return [_checks.positive(entry, what) for entry in value]
 
 
-def several(values: Any, kind: type, what: str) -> list[Any]:
+def several(values: Any, kind: type, what: str, least: int = 0) -> list[Any]:
     """One instance of `kind`, or many, as a list."""
     listed = list(values) if isinstance(values, Iterable) else [values]
     if not all(isinstance(value, kind) for value in listed):
         raise ModelError(f"{what} must be a list of {kind.__name__}(...).")
+    if len(listed) < least:
+        raise ModelError(f"{what} are empty. Give at least one {kind.__name__}.")
     return listed
 
 

@@ -209,8 +209,6 @@ class March:
                 heat += tears.rising[cut] * let(molar(mesh.vapor[cut + 1].molar_heat) - liquid)
             return heat - total(d.flow * molar(d.molar_heat) for j, d in mesh.draws if j <= cut)
 
-        open_ends = {0: mesh.design.condenser, mesh.last: mesh.design.reboiler}
-        cuts = {*tears.cuts, *(cut for cut, end in open_ends.items() if end is None)}
         anchored = let(rising_heat(tears.anchor))
-        for cut in sorted(cuts - {tears.anchor}):
+        for cut in sorted({*tears.cuts, *tears.open_ends} - {tears.anchor}):
             self._route.require(rising_heat(cut) - anchored)

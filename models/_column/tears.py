@@ -30,6 +30,9 @@ class Tears:
         self.has_implicit_flows = mesh.properties.energy == "enthalpy"
         self.cuts = sorted(mesh.liquid.keys() & {j - 1 for j in mesh.vapor})
         self._split_products()
+        # The vapour that passes an end without a condenser or a reboiler is known.
+        ends = [(mesh.design.condenser, 0, self.top), (mesh.design.reboiler, mesh.last, sympy.S.Zero)]
+        self.open_ends = {cut: rising for end, cut, rising in ends if end is None}
         self._choose_flows()
 
     def _weigh(self, amounts: Sequence[Expr]) -> list[Expr]:
@@ -89,10 +92,8 @@ class Tears:
         for name, is_exact, cut, rising in options:
             if is_exact and cut in self.cuts and self.unused.pop(name, None) is not None:
                 return cut, rising(self._given[name])
-        if design.condenser is None:
-            return 0, self.top
-        if design.reboiler is None:
-            return last, sympy.S.Zero
+        if self.open_ends:
+            return next(iter(self.open_ends.items()))
         self.count += 1
         low, high = self._weighted_range()
         return top, exp(self._route.variable(math.log(low), math.log(high)))
@@ -110,13 +111,17 @@ class Tears:
         def boiled(stages: range) -> Expr:
             return self._mesh.fed(stages).heat - self._drawn(stages, "vapor")
 
+        def carried(cut: int) -> Expr:
+            below, above = range(cut + 1, self.anchor + 1), range(self.anchor + 1, cut + 1)
+            return route.let(anchored + route.let(boiled(below) - boiled(above)))
+
         self.rising: dict[int, Expr] = {}
         for cut in self.cuts:
-            if self.has_implicit_flows and cut != self.anchor:
-                self.rising[cut] = route.variable(*self._flows)
-            else:
-                below, above = range(cut + 1, self.anchor + 1), range(self.anchor + 1, cut + 1)
-                self.rising[cut] = route.let(anchored + route.let(boiled(below) - boiled(above)))
+            is_free = self.has_implicit_flows and cut != self.anchor
+            self.rising[cut] = route.variable(*self._flows) if is_free else carried(cut)
+        for cut, rising in self.open_ends.items():
+            if cut != self.anchor and not self.has_implicit_flows:
+                route.require(carried(cut) - rising)
         self.falling = {cut: route.let(self.rising[cut] - self.net(cut)) for cut in self.cuts}
         for flow in (*self.rising.values(), *self.falling.values()):
             route.limit(flow, *self._weighted_range())
