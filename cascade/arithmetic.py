@@ -250,14 +250,17 @@ class Affine(_Operators):
         c = (self._centre / other._centre).midpoint
         if not abs(c) < 1e300:
             return super()._over(other)
-        quotient = (self - other * c)._times(other._apply(ops.RECIPROCAL)) + c
+        quotient = (self - other * c)._times(other._line(ops.RECIPROCAL, raw.ZERO, False)) + c
         if self._is_mixed:
             quotient.range &= self.range / other.range
         return quotient
 
     def _apply(self, op: int, p: raw.Interval = raw.ZERO) -> Self:
+        return self._line(op, p, self._keeps_range)
+
+    def _line(self, op: int, p: raw.Interval, keep_range: bool) -> Self:
         image = self.range._apply(op, p)
         if image.is_empty:
             return self._made(image, [], image)
-        slope, offset = line_for(op, self.range._ends, p, self._keeps_range)
+        slope, offset = line_for(op, self.range._ends, p, keep_range)
         return self._made(self._centre * slope + Interval._of(offset), [(slope, self)], image)

@@ -2,21 +2,26 @@
 
 import functools
 import operator
-from collections.abc import Callable
 
 from cascade import Affine, Interval
-
-Function = Callable[[list[Affine]], Affine]
-
-
-def on_the_simplex(f: Function, x: list[Affine]) -> Interval:
-    """Procedures 1 and 2: let each fraction in turn be one less the others."""
-    swapped = [[*x[:j], 1 - sum(x[:j] + x[j + 1 :]), *x[j + 1 :]] for j in range(len(x))]
-    return functools.reduce(operator.and_, (f(fractions).range for fractions in [x, *swapped]))
 
 
 def weighted(weights: list, x: list) -> Affine:
     return sum(w * fraction for w, fraction in zip(weights, x, strict=True))
+
+
+def procedure_1(weights: list, x: list[Affine]) -> Interval:
+    """Let each fraction in turn be one less the others, and intersect the ranges."""
+    swapped = [[*x[:j], 1 - sum(x[:j] + x[j + 1 :]), *x[j + 1 :]] for j in range(len(x))]
+    return functools.reduce(
+        operator.and_, (weighted(weights, each).range for each in [x, *swapped])
+    )
+
+
+def procedure_2(weights: list[Affine], x: list[Affine]) -> Interval:
+    """The same for weights that vary, with the terms of each fraction collected."""
+    forms = [own + weighted([w - own for w in weights], x) for own in weights]
+    return functools.reduce(operator.and_, (form.range for form in forms))
 
 
 def pure(lower: float, upper: float) -> Affine:
@@ -36,7 +41,7 @@ for name, x in {
     print(f"  {name:14} {table_1[name]:.6f}")
 
 fractions = [pure(0.1, 0.4), pure(0.2, 0.4), pure(0.3, 0.5)]
-example_2 = on_the_simplex(functools.partial(weighted, [1, 2, 3]), fractions)
+example_2 = procedure_1([1, 2, 3], fractions)
 print(f"\nExample 2: x1 + 2 x2 + 3 x3 lies in {weighted([1, 2, 3], fractions).range:.1f},")
 print(f"  and by Procedure 1 in {example_2:.1f}")
 
@@ -56,9 +61,9 @@ for i in range(3):
     independent = [pure(*weight) for weight in as_intervals]
     for name, found in {
         "AA": weighted(as_forms, fractions).range,
-        "Procedure 2": on_the_simplex(functools.partial(weighted, as_forms), fractions),
+        "Procedure 2": procedure_2(as_forms, fractions),
         "IA": weighted(as_intervals, [Interval(0, 1)] * 3),
-        "Procedure 1": on_the_simplex(functools.partial(weighted, independent), fractions),
+        "Procedure 1": procedure_1(independent, fractions),
     }.items():
         table_2[name, i + 1] = found
         print(f"  i = {i + 1}  {name:12} {found:.6f}")

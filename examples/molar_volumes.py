@@ -9,4 +9,4 @@ for volume in carbon_dioxide.volumes(T=298.15, P=63e5):
 for equation in (VanDerWaals, RedlichKwong):
     ammonia = equation(Tc=407.5, Pc=111.3, gas_constant=0.08206)  # litres and atmospheres
     (volume,) = ammonia.volumes(T=523.15, P=10)
-    print(f"Ammonia by {equation.__name__}: {volume:.8f} L/mol")
+    print(f"Ammonia by {equation.__name__}: {volume:.6f} L/mol")

@@ -97,6 +97,18 @@ def trial_phases(mixture: Mixture, x: Floats, temperatures: Floats) -> tuple[Flo
     return trial.transpose(1, 2, 0), np.nansum(gaps, axis=0)
 
 
+def splits_when_boiling(mixture: Mixture, present: Sequence[int], pressure: float) -> bool:
+    """Whether a sample of liquids, mostly near the edges, has one that is unstable."""
+    if mixture.relative_volatility or not mixture.activity.can_split:
+        return False
+    x = np.zeros((40 * len(present), len(mixture)))
+    x[:, present] = np.random.default_rng(0).dirichlet([0.4] * len(present), len(x)) + 1e-9
+    x /= x.sum(axis=1, keepdims=True)
+    boiling = [mixture.components[i].boiling_point(pressure) for i in present]
+    kelvins = np.repeat([0.97 * min(boiling), max(boiling)], len(x))
+    return bool((trial_phases(mixture, np.tile(x, (2, 1)), kelvins)[1] < -1e-7).any())
+
+
 def doubts(
     mixture: Mixture,
     x: Floats,

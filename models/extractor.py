@@ -91,7 +91,7 @@ class ExtractionStages:
                     ("equilibrium", "activity"), equilibria[i], strict=False
                 ):
                     scope.equation(f"{label}[{j},{name}]", equation, redundant=label == "activity")
-                if 1 < j:
+                if j > 1:
                     around = falling[0][i] + rising[j][i] - falling[j][i] - rising[0][i]
                     scope.equation(f"envelope[{j},{name}]", around, redundant=True)
             scope.equation(f"raffinate summation[{j}]", total(x) - 1)

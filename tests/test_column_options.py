@@ -54,8 +54,8 @@ def assert_matches_peer(column, theirs):
     first = profiles.n_stages - state.stages  # the peer counts a total condenser as a stage
     assert result.complete and len(result.solutions) == 1
     assert_among(state, result)
-    assert state.T == pytest.approx(profiles.t[first:], abs=1e-6)
-    assert state.V == pytest.approx(profiles.v[first:], rel=1e-6)
+    assert pytest.approx(profiles.t[first:], abs=1e-6) == state.T
+    assert pytest.approx(profiles.v[first:], rel=1e-6) == state.V
     for j, x in enumerate(state.x, first):
         assert x == pytest.approx(profiles.x_stage(j), rel=1e-6)
     assert state.condenser_duty == pytest.approx(abs(theirs.condenser_duty), rel=1e-6)
@@ -201,7 +201,7 @@ def test_an_absent_component_and_a_trace_change_nothing():
         return result.solutions[0]
 
     absent, trace, twice = state(0), state(1e-12), state(2e-12)
-    assert (absent.x[:, 2] == 0).all() and absent.T == pytest.approx(trace.T, abs=1e-8)
+    assert (absent.x[:, 2] == 0).all() and pytest.approx(trace.T, abs=1e-8) == absent.T
     assert twice.x[:, 2] == pytest.approx(2 * trace.x[:, 2], rel=1e-8, abs=0) and trace.x[0, 2] > 0
 
 

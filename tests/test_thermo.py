@@ -85,9 +85,9 @@ def test_margules_and_ideal():
 def test_water_boils_at_100_celsius_however_its_vapor_pressure_is_written(pressure):
     water = Component("water", pressure)
     assert water.boiling_point() == pytest.approx(373.15, abs=0.03)
-    assert solve(BubblePoint(Mixture([water]), [1], pressure=101325)).T == pytest.approx(
+    assert pytest.approx(
         water.boiling_point()
-    )
+    ) == solve(BubblePoint(Mixture([water]), [1], pressure=101325)).T
 
 
 @pytest.mark.parametrize(
@@ -127,7 +127,7 @@ def test_ethanol_and_water_by_name_have_their_azeotrope(activity):
     mixture = Mixture.from_names([" Ethanol ", "7732-18-5"], activity)
     state = solve(BubblePoint(mixture, [0.894, 0.106], pressure=101325))  # measured: 351.3 K
     assert mixture.names == ["ethanol", "water"] and not state.warnings
-    assert state.T == pytest.approx(351.3, abs=0.3) and state.y[0] == pytest.approx(
+    assert pytest.approx(351.3, abs=0.3) == state.T and state.y[0] == pytest.approx(
         0.894, abs=0.005
     )
     assert "Perry" in mixture.sources()["water vapor_pressure"]

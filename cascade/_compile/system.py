@@ -7,6 +7,7 @@ import numpy as np
 
 from .._checks import listing
 from .._kernels import operations as ops
+from .._kernels.evaluate import evaluate
 from .._kernels.interval import Floats, Indices, Interval
 from .._kernels.tape import Tape, new_box
 from ..errors import ModelError
@@ -115,8 +116,11 @@ class System:
             "parameters. Look for a division by zero, or a root or logarithm of a negative number.",
         )
         low, high = tape.constant.T
+        doubtful = (tape.op == ops.POWER) & (low < high) & (np.ceil(low) <= high)
+        if doubtful.any() and evaluate(tape, box := self.box(self.domain)):
+            doubtful[doubtful] = box[tape.operand[tape.first[:-1][doubtful]], 0] < 0.0
         self._refuse(
-            (tape.op == ops.POWER) & (low < high) & (np.ceil(low) <= high),
+            doubtful,
             "An exponent in {} is too close to a whole number to tell whether it is one, which "
             "decides whether negative bases count. Give the exponent as a number.",
         )

@@ -26,12 +26,17 @@ class Factoriser:
             order = reverse_cuthill_mckee(links + links.T, symmetric_mode=True)
             self._rows, self._columns = order[order < size], order[order >= size] - size
         row, column = np.argsort(self._rows)[pattern.row], np.argsort(self._columns)[pattern.column]
-        self._below, self._above = int((row - column).max(initial=0)), int((column - row).max(initial=0))
+        self._below, self._above = (
+            int((row - column).max(initial=0)),
+            int((column - row).max(initial=0)),
+        )
         self._place = self._below + self._above + row - column, column
 
     def __call__(self, nonzeros: Floats) -> Solver | None:
         """None if the matrix is singular."""
-        return (self._banded if self._below + self._above <= _WIDEST_BAND else self._sparse)(nonzeros)
+        return (self._banded if self._below + self._above <= _WIDEST_BAND else self._sparse)(
+            nonzeros
+        )
 
     def _banded(self, nonzeros: Floats) -> Solver | None:
         below, above = self._below, self._above
@@ -40,7 +45,9 @@ class Factoriser:
         lu, pivots, zero_pivot = lapack.dgbtrf(band, below, above, overwrite_ab=True)
 
         def solve(b: Floats, transposed: bool) -> Floats:
-            given, wanted = (self._columns, self._rows) if transposed else (self._rows, self._columns)
+            given, wanted = (
+                (self._columns, self._rows) if transposed else (self._rows, self._columns)
+            )
             x = np.empty_like(b)
             x[wanted] = lapack.dgbtrs(lu, below, above, b[given], pivots, trans=int(transposed))[0]
             return x

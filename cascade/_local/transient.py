@@ -51,7 +51,9 @@ def settle(
         miss = np.inf
         if np.isfinite(trial).all() and function.at(trial):
             stored = np.bincount(pattern.row, holdups * (trial - x)[pattern.column]) / duration
-            miss = np.nan_to_num(np.abs((middle(function.residuals()) - stored) / sizes).max(), nan=np.inf)
+            miss = np.nan_to_num(
+                np.abs((middle(function.residuals()) - stored) / sizes).max(), nan=np.inf
+            )
         # Shorter steps cannot mend what the algebraic equations miss, so give in after a few.
         if miss < 3.0 * tolerance or (retries >= _MOST_RETRIES and miss < np.inf):
             x, residuals = trial, None

@@ -58,6 +58,11 @@ class Route(Sketch):
         self._fractions += map(self.node, fractions)
         return Stage(apart, fractions, properties)
 
+    def tie_ranges(self, expression: sympy.Expr) -> None:
+        """An equation that only propagation uses, which keeps the relaxation small."""
+        self.limit(expression, 0.0, 0.0)
+        self._kept.append(self.node(expression))
+
     def space(self, system: System, tears: int, watched: Sequence[sympy.Expr]) -> MarchSpace:
         """`watched` are further logarithms of fractions whose movement a split should limit."""
         results = [self.node(sympy.Symbol(name)) for name in system.names]

@@ -24,6 +24,7 @@ _NARROW = 1e-3
 _STEPS = np.array([Step.GAUSS_JORDAN, Step.PUSH_BOUNDS, Step.SUBSTITUTE, Step.BACKWARD])
 _ROUNDS, _ENOUGH = 8, 0.7
 _TOLERANCE = 0.01  # the error of a stage that is small enough, per unit of the tears' width
+_FINE = 0.03  # below this width it falls with the square, or boxes would cluster near a fold
 _FEWEST_PATCHES, _MOST_PATCHES = 24, 128
 
 
@@ -75,7 +76,8 @@ class MarchSpace(Space):
         budget = min(_FEWEST_PATCHES + self._marches // 8, _MOST_PATCHES)
         for _ in range(_ROUNDS):
             *_, second, widest = sorted(before[: self._tears].tolist())
-            tolerance = _TOLERANCE * min(1.0, math.sqrt(second * widest))
+            size = min(1.0, math.sqrt(second * widest))
+            tolerance = _TOLERANCE * size * min(1.0, size / _FINE)
             if not march(tape, box, work.forms, self._stages, atlas, budget, tolerance):
                 return False
             if not contract(tape, box, work, _STEPS, 1, 1.0):
@@ -119,7 +121,9 @@ class MarchSpace(Space):
             measure_movement(self._tape, box, self._work.forms, self._fractions, self._moved)
             score = self._moved + (self._idle_weight * np.minimum(width, 1e3)) ** 2
         order = np.argsort(-score)
-        size = np.append(np.abs(ranges[: self._tears]).max(axis=1), np.zeros(len(width) - self._tears))
+        size = np.append(
+            np.abs(ranges[: self._tears]).max(axis=1), np.zeros(len(width) - self._tears)
+        )
         return order[(width > FINEST * (1.0 + size))[order]]
 
     def split_point(self, low: float, high: float) -> float:

@@ -35,7 +35,7 @@ class Undecided:
         self._function = function
         self._extent = widths(function.system.domain)
         self.regions: list[Trouble] = []
-        self._given_up = 0
+        self._given_up = self._unsplittable = 0
 
     def _scale(self, box: Floats) -> Floats:
         return np.minimum(self._extent, np.maximum(np.abs(box).max(axis=1), 1.0))
@@ -67,12 +67,14 @@ class Undecided:
         if self._size(box) > _COARSEST * (1.0 + self._given_up / _PATIENCE):
             return False
         reason = self._diagnose(box)
-        if reason is Reason.SINGULAR and not self._holds_singular_root(box):
+        is_flooding = self._unsplittable > _PATIENCE  # then the search must end, whatever the cause
+        if reason is Reason.SINGULAR and not is_flooding and not self._holds_singular_root(box):
             return False
         self.add(Trouble(box.copy(), reason))
         return True
 
     def give_up(self, box: Floats) -> None:
+        self._unsplittable += 1
         self.add(Trouble(box.copy(), self._diagnose(box)))
 
     def add(self, new: Trouble) -> None:

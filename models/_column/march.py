@@ -14,6 +14,7 @@ from cascade._compile.call import LogDifference, LogSum
 from cascade._kernels.cells import LIQUID, VAPOR
 from cascade._march.route import Route, Stage
 
+from .._estimates import splits_when_boiling
 from .._unit import Values, total
 from .atlas import HEAT_UNIT, LIQUID_HEAT, TEMPERATURE, VAPOR_HEAT, exp, log
 from .mesh import Mesh
@@ -142,11 +143,21 @@ class March:
         for j in range(2, max(fed) + 1):
             down[j] = self._stage(j, VAPOR, self._cross(j - 1, down[j - 1].logs, downward=True))
         self._stages |= {j: (VAPOR, stage) for j, stage in down.items()}
-        up = self._march_up(min(fed))
-        for j in down.keys() & up.keys():
+        # A vapour may have several dew points over liquids that split. The step upward is
+        # unique even then, so it goes on to the top.
+        top = 1 if self._may_split() else min(fed)
+        up = self._march_up(top)
+        for j in sorted(down.keys() & up.keys()):
+            tie = self._route.require if j in (top, *fed) else self._route.tie_ranges
             for one, other in itertools.permutations((down[j], up[j])):
                 for (i, k), apart in one.apart.items():
-                    self._route.require(apart - other.logs[i] + other.logs[k])
+                    tie(apart - other.logs[i] + other.logs[k])
+
+    def _may_split(self) -> bool:
+        scope = self._mesh.scope
+        return splits_when_boiling(
+            scope.mixture, scope.present, self._values[self._mesh.pressure[1].name]
+        )
 
     def _fractions(self, apart: Mapping[tuple[int, int], Expr]) -> list[Expr]:
         """Mole fractions, from the logarithms of the ratios of weighted ones."""

@@ -31,7 +31,10 @@ class Tears:
         self.cuts = sorted(mesh.liquid.keys() & {j - 1 for j in mesh.vapor})
         self._split_products()
         # The vapour that passes an end without a condenser or a reboiler is known.
-        ends = [(mesh.design.condenser, 0, self.top), (mesh.design.reboiler, mesh.last, sympy.S.Zero)]
+        ends = [
+            (mesh.design.condenser, 0, self.top),
+            (mesh.design.reboiler, mesh.last, sympy.S.Zero),
+        ]
         self.open_ends = {cut: rising for end, cut, rising in ends if end is None}
         self._choose_flows()
 

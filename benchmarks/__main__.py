@@ -1,0 +1,28 @@
+"""python -m benchmarks [SECTION ...] prints the tables of docs/benchmarks.md."""
+
+import sys
+
+from cascade import solve_all
+
+from . import columns, compiling, general, local, startup, tall, units
+
+SECTIONS = {
+    "plain": general.plain,
+    "nl": general.nl,
+    "contractors": general.contractors,
+    "tall": tall.published,
+    "growth": tall.growth,
+    "workers": tall.workers,
+    "options": units.column_options,
+    "cascades": units.cascades,
+    "local": local.report,
+    "compiling": compiling.report,
+    "startup": startup.report,
+}
+
+wanted = sys.argv[1:] or list(SECTIONS)
+if not SECTIONS.keys() >= set(wanted):
+    sys.exit(f"The sections are: {', '.join(SECTIONS)}.")
+solve_all(columns.paper(1, 1))  # loads the kernels
+for section in wanted:
+    print(f"{section}\n{SECTIONS[section]()}\n", flush=True)

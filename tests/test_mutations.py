@@ -1,0 +1,61 @@
+"""The soundness tests can fail: each of these faults, made in a copy of the source, trips them."""
+
+import shutil
+
+import pytest
+
+from .conftest import ROOT
+from .helpers import run_python
+
+FAULTS = {
+    "no outward rounding": (
+        "cascade/_kernels/rounding.py",
+        {
+            "return x - (abs(x) * relative + absolute)": "return x",
+            "return (terms + 2) * (EPS * magnitude + TINY)": "return 0.0",
+        },
+        [
+            "test_enclosures.py::test_intervals_and_affine_forms_contain_the_exact_value",
+            "test_enclosures.py::test_no_contractor_removes_a_planted_root",
+            "test_known_roots.py",
+        ],
+    ),
+    "no check of the LP": (
+        "cascade/_search/highs.py",
+        {
+            "if not check_duals(tape, box, forms, self._rows, duals):": "if self._highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:"
+        },
+        ["test_lying_highs.py::test_a_failing_or_lying_highs_loses_no_solution"],
+    ),
+    "no error in the atlas": (
+        "cascade/_kernels/march.py",
+        {"load(fit.offsets, output) if is_known": "point(fit.offsets[output, 0]) if is_known"},
+        ["test_tall_columns.py::test_the_march_finds_every_state_that_the_local_solver_does"],
+    ),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("fault", FAULTS)
+def test_the_fault_is_caught(fault, tmp_path):
+    for folder in ("cascade", "thermo", "models", "tests", "benchmarks", "examples"):
+        shutil.copytree(
+            ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__")
+        )
+    shutil.copy(ROOT / "pyproject.toml", tmp_path)
+    name, replacements, guards = FAULTS[fault]
+    source = (tmp_path / name).read_text()
+    for sound, faulty in replacements.items():
+        assert source.count(sound) == 1
+        source = source.replace(sound, faulty)
+    (tmp_path / name).write_text(source)
+    for guard in guards:
+        done = run_python(
+            "-m",
+            "pytest",
+            "-xq",
+            f"tests/{guard}",
+            cwd=tmp_path,
+            NUMBA_CACHE_DIR=str(tmp_path / "cache"),
+        )
+        assert done.returncode == 1 and "AssertionError" in done.stdout, guard
