@@ -2,6 +2,7 @@
 
 import time
 import tracemalloc
+from collections.abc import Callable
 
 from cascade import Model
 from cascade._tables import Table
@@ -21,7 +22,7 @@ def chain(size: int) -> Model:
 def report() -> Table:
     chain(2).compile()
     rows: list[list[str | float]] = []
-    builders = {
+    builders: dict[str, Callable[[], Model]] = {
         "1,000 equations": lambda: chain(1000),
         "10,000 equations": lambda: chain(10_000),
         "60-stage ternary column": lambda: azeotropic(60, 0.4342),

@@ -10,7 +10,7 @@ from cascade import Model, Result, solve_all
 
 
 def timed(build: Callable[[], Model], repeats: int = 1, **options: Any) -> tuple[float, Result]:
-    """The best time of `solve_all` on a model that is built anew each time, so nothing is reused."""
+    """The best time of `solve_all` on a model built anew each time, so nothing is reused."""
     runs = []
     for _ in range(repeats):
         model = build()

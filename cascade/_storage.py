@@ -127,7 +127,9 @@ def decode(data: Any) -> Result:
             for key, value in entry.items()
         }
 
-    stats = data["stats"]
+    stats: dict[str, Any] = {
+        k: _number(v) if k == "seconds" else _typed(v, int) for k, v in data["stats"].items()
+    }
     result = Result(
         solutions=[solution(entry) for entry in each("solutions")],
         undecided=[
@@ -137,9 +139,7 @@ def decode(data: Any) -> Result:
             Region(ranges(e["bounds"]), Reason.NOT_SEARCHED, place(e["place"]))
             for e in each("pending")
         ],
-        stats=Stats(
-            **{k: _number(v) if k == "seconds" else _typed(v, int) for k, v in stats.items()}
-        ),
+        stats=Stats(**stats),
         domain=ranges(data["domain"]),
         search=_typed(data["search"], str),
         stopped_by=data["stopped_by"] and _typed(data["stopped_by"], str),

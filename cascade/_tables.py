@@ -16,7 +16,7 @@ def count(number: int, noun: str, plural: str = "") -> str:
 class Table:
     """The first column is aligned left and the others right. Numbers get seven digits."""
 
-    def __init__(self, header: Sequence[str], rows: Sequence[Sequence[str | float]]) -> None:
+    def __init__(self, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
         self._cells = [
             [printable(cell) if isinstance(cell, str) else f"{cell:.7g}" for cell in row]
             for row in [header, *rows]

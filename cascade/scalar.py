@@ -98,7 +98,8 @@ def find_root(
         return Root(root, method, [Iteration(*row) for row in probe.history], evaluations)
 
     failure = ConvergenceError(
-        f"f does not change sign anywhere tried from x0 = {start:g}. Give a bracket, or use solve_all."
+        f"f does not change sign anywhere tried from x0 = {start:g}. "
+        "Give a bracket, or use solve_all."
     )
     for low, high in (
         [checks.sign_change(probe, *ends)] if ends else bracketing.search_outward(probe, start)

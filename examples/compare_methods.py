@@ -1,6 +1,7 @@
 """Baharev and Rév's comparison of three methods (2008, Tables 3 to 8), beside the default search.
 
-Run it in the checkout, which has the paper's equations: python examples/compare_methods.py [SECONDS]
+Run it in the checkout, which has the paper's equations:
+python examples/compare_methods.py [SECONDS]
 """
 
 import sys

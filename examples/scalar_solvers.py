@@ -22,7 +22,8 @@ for equation in (VanDerWaals, RedlichKwong):
         find_root(f, x0=ideal),
     ):
         print(
-            f"{equation.__name__:13} {found.method:12} {found.root:.8f} {found.iterations:3} iterations"
+            f"{equation.__name__:13} {found.method:12} {found.root:.8f} "
+            f"{found.iterations:3} iterations"
         )
 
 print("\nLeonardo's cubic, to |f| <= 1e-8")

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
+from numpy.typing import NDArray
 
 from cascade._kernels.interval import Floats
 from cascade.thermo import Mixture, T
@@ -97,6 +98,11 @@ def trial_phases(mixture: Mixture, x: Floats, temperatures: Floats) -> tuple[Flo
     return trial.transpose(1, 2, 0), np.nansum(gaps, axis=0)
 
 
+def would_split(mixture: Mixture, x: Floats, temperatures: Floats) -> NDArray[np.bool_]:
+    """For each liquid, whether a descent finds a point clearly below its tangent plane."""
+    return trial_phases(mixture, x, temperatures)[1].min(axis=1) < -1e-7
+
+
 def splits_when_boiling(mixture: Mixture, present: Sequence[int], pressure: float) -> bool:
     """Whether a sample of liquids, mostly near the edges, has one that is unstable."""
     if mixture.relative_volatility or not mixture.activity.can_split:
@@ -106,7 +112,7 @@ def splits_when_boiling(mixture: Mixture, present: Sequence[int], pressure: floa
     x /= x.sum(axis=1, keepdims=True)
     boiling = [mixture.components[i].boiling_point(pressure) for i in present]
     kelvins = np.repeat([0.97 * min(boiling), max(boiling)], len(x))
-    return bool((trial_phases(mixture, np.tile(x, (2, 1)), kelvins)[1] < -1e-7).any())
+    return bool(would_split(mixture, np.tile(x, (2, 1)), kelvins).any())
 
 
 def doubts(
@@ -122,7 +128,7 @@ def doubts(
     found = range_warnings(mixture, x, temperatures, used)
     if not mixture.activity.can_split:
         return found
-    splitting = (trial_phases(mixture, x, temperatures)[1] < -1e-7).any(axis=1)
+    splitting = would_split(mixture, x, temperatures)
     if splitting.any():
         where = ", ".join(place for place, splits in zip(places, splitting, strict=False) if splits)
         found.append(

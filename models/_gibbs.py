@@ -1,4 +1,4 @@
-"""Descent of the Gibbs energy of liquids, in plain floats. It proposes splits and proves nothing."""
+"""Descent of the Gibbs energy of liquids, in plain floats. It proposes, and proves nothing."""
 
 from collections.abc import Iterator
 
@@ -36,7 +36,7 @@ def with_new_phase(mixture: Mixture, amounts: Floats, trial: Floats, kelvin: flo
 
 
 def descend(mixture: Mixture, amounts: Floats, kelvin: float) -> Floats:
-    """Move material between liquids to a local minimum. Equal liquids merge; the largest is first."""
+    """Move material between liquids to a local minimum. Equal ones merge. Largest first."""
     from scipy.optimize import minimize  # slow to import
 
     z = amounts.sum(axis=0)

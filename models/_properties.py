@@ -131,7 +131,7 @@ class Properties:
         pressure: sympy.Expr,
         stage: int | None = None,
     ) -> list[sympy.Symbol]:
-        """Put a stream at its bubble or dew point. Returns the fractions of a vapour's first drop."""
+        """Put a stream at its bubble or dew point. Returns a vapour's first drop."""
         scope = self._scope
         if phase == "liquid":
             scope.equation("bubble point", total(self.vapor_over(z, temperature, pressure)) - 1)

@@ -24,7 +24,7 @@ from cascade.thermo.constants import ATMOSPHERE
 from ._column import atlas, march
 from ._column.design import Design, several
 from ._column.mesh import LEAST_FLOW, MOST_FLOW, Mesh
-from ._column.scan import crossings, first_found
+from ._column.scan import first_found, scan
 from ._column.specs import Specifications
 from ._column.start import flat_profile
 from ._column.state import ColumnState, column_facts
@@ -215,36 +215,33 @@ class Column(Unit):
             yield from map(dict, first_found(self, _SCOUTING_BOXES))
 
     def _easier_states(self) -> Iterator[Solution]:
-        """States with plain flows specified, that nearly meet a hard specification."""
-        design, values = self._mesh.design, self._parameters
-        plain = {n: v for n, v in self._specs.values(values).items() if n in _PLAIN_FLOWS}
-        hard = [
-            c
-            for c in self._constraints.values()
-            if "specification" in c.name and c.name.split()[0] not in plain
+        """States with plain flows specified, that nearly meet the other specifications."""
+        design, values, specs = self._mesh.design, self._parameters, self._specs
+        plain = {n: v for n, v in specs.values(values).items() if n in _PLAIN_FLOWS}
+        hard = [equation for name, equation in specs.equations.items() if name not in plain]
+        hard += [
+            self._constraints[f"specification {k + 1}"].expression for k in range(len(specs.own))
         ]
-        if not hard:
-            return
-        product = np.sum(self._feed_flows(values)) - sum(
-            values[d.flow.name] for _, d in self._mesh.draws
-        )
-        ratio = "reflux_ratio" if design.condenser else "boilup_ratio"
-        varied, grid = "distillate", product * np.linspace(0.02, 0.98, 17)
-        if plain.keys() & {"distillate", "bottoms"}:
-            varied, grid = ratio, np.geomspace(0.05, 200.0, 13)
-        fixed = plain | ({ratio: 3.0} if len(hard) == 2 else {})
-        easy = Column(
-            self.mixture, design.stages, design.pressures, self._feeds, side_draws=design.side_draws,
-            efficiency=design.efficiencies, **self._options, **fixed, **{varied: grid[0]},
-        )  # fmt: skip
-        easy.set(**{name: value for name, value in values.items() if name in easy._parameters})
+
+        def twin(easy: dict[str, Any]) -> Column:
+            options: dict[str, Any] = self._options | {
+                "side_draws": design.side_draws,
+                "efficiency": design.efficiencies,
+            }
+            column = Column(
+                self.mixture, design.stages, design.pressures, self._feeds, **options, **easy
+            )
+            column.set(**{n: v for n, v in values.items() if n in column._parameters})
+            return column
 
         def misfit(state: Solution) -> float:
-            return float(enclose([hard[0].expression], state._bounds, values).mean())
+            return float(enclose(hard[:1], state._bounds, values).mean())
 
-        for reflux in (3.0, 10.0, 1.0, 30.0) if len(hard) == 2 else (None,):
-            easy.set(**({ratio: reflux} if reflux else {}))
-            yield from crossings(easy, varied, grid.tolist(), misfit)
+        if hard:
+            drawn = sum(values[draw.flow.name] for _, draw in self._mesh.draws)
+            product = float(np.sum(self._feed_flows(values))) - drawn
+            ratio = "reflux_ratio" if design.condenser else "boilup_ratio"
+            yield from scan(twin, plain, len(hard), ratio, product, misfit)
 
     def _present(self, solutions: list[Solution]) -> list[Solution]:
         mesh, values = self._mesh, self._parameters

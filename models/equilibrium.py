@@ -30,7 +30,7 @@ class LiquidPhase:
 
 @dataclass(frozen=True, repr=False)
 class LiquidEquilibrium(Displayed):
-    """Liquids that are proved to exist and to be stable, the richest in the first component first."""
+    """Liquids proved to exist and to be stable, the richest in the first component first."""
 
     phases: list[LiquidPhase]
     components: list[str]
@@ -111,6 +111,6 @@ def liquid_equilibrium(
     if time.monotonic() >= deadline:
         raise ConvergenceError("No stable state was proved within the time_limit. Allow more time.")
     raise ConvergenceError(
-        f"No state of the feed {z.tolist()} at {kelvin:g} K could be proved stable. It seems to lie "
-        "at a plait point or on the edge of a split. Move the feed or the temperature slightly."
+        f"No state of the feed {z.tolist()} at {kelvin:g} K could be proved stable. It seems to "
+        "lie at a plait point or on the edge of a split. Move the feed or T slightly."
     )

@@ -21,7 +21,7 @@ from cascade.solution import Solution
 from cascade.thermo import Mixture
 
 from ._column.design import MOST_STAGES
-from ._estimates import trial_phases
+from ._estimates import would_split
 from ._gibbs import split_estimates
 from ._properties import Fractions, Properties
 from ._state import CascadeState, amount_parameters
@@ -137,7 +137,7 @@ class ExtractionStages:
         ]
 
     def start(self, values: Values, feed: Floats, solvent: Floats) -> dict[str, float]:
-        """Every stage as the one split of all that is fed, or as the two inlets if none is found."""
+        """Every stage as the one split of all that is fed, or else as the two inlets."""
         fed, scope = feed + solvent, self.scope
         inlets = (
             np.array([feed / feed.sum(), solvent / solvent.sum()]),
@@ -147,7 +147,7 @@ class ExtractionStages:
             split_estimates(scope.mixture, fed / fed.sum(), values[self.T.name]), inlets
         )
         order = np.argsort(phases[:, scope.present[self._key]])
-        start = {}
+        start: dict[str, float] = {}
         for p, compositions, flows in zip(order, (self.x, self.y), (self.L, self.V), strict=True):
             start |= {flow.name: shares[p] * fed.sum() for flow in flows}
             for symbols in compositions:
@@ -199,8 +199,9 @@ class Extractor(Unit):
     def _notes(self) -> list[str]:
         low, high = self._flow_range(self._parameters)
         return [
-            f"Searched: flows from {low:.3g} to {high:.3g} mol/s, and all compositions in which the "
-            f"extract has at least {self._parameters['cutoff']:g} more {self._key} than the raffinate."
+            f"Searched: flows from {low:.3g} to {high:.3g} mol/s, and all compositions in which "
+            f"the extract has at least {self._parameters['cutoff']:g} more {self._key} than the "
+            "raffinate."
         ]
 
     def _contractors(self, system: System) -> list[Contractor]:
@@ -217,10 +218,8 @@ class Extractor(Unit):
         states: list[Solution] = []
         for solution in solutions:
             x = ExtractorState._of(solution, self, [], stages=self._stages.count).x
-            _, distances = trial_phases(self.mixture, x, np.full(len(x), self._parameters["T"]))
-            unstable = ", ".join(
-                str(j + 1) for j in np.flatnonzero((distances < -1e-7).any(axis=1))
-            )
+            splits = would_split(self.mixture, x, np.full(len(x), self._parameters["T"]))
+            unstable = ", ".join(str(j + 1) for j in np.flatnonzero(splits))
             found = (
                 [f"The liquids on stage {unstable} are not the stable ones."] if unstable else []
             )

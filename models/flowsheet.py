@@ -110,7 +110,7 @@ class Flowsheet(Unit):
         ratio: float | None = None,
         flow: float | None = None,
     ) -> list[Stream]:
-        """Two outlets. The first has a `fraction` of the inlet, a `ratio` to the second, or a `flow`."""
+        """Two outlets. The first is a `fraction` of all, a `ratio` to the second, or a `flow`."""
         given = {"fraction": fraction, "ratio": ratio, "flow": flow}
         with self._adding(name, [inlet]) as context:
             return self._keep(name, parts.Splitter(*context, inlet, given))
@@ -132,11 +132,11 @@ class Flowsheet(Unit):
         vapor_fraction: float | None = None,
         T: float | None = None,
     ) -> list[Stream]:
-        """The vapour and the liquid of an equilibrium stage, adiabatic unless a condition is given."""
+        """The vapour and the liquid of an equilibrium stage, adiabatic if given no condition."""
         streams = several(inlets, Stream, "A stage's inlets", least=1)
-        with self._adding(name, streams) as context:
+        with self._adding(name, streams) as (scope, properties):
             conditions = pressure or self._pressure, vapor_fraction, T
-            return self._keep(name, parts.EquilibriumStage(*context, streams, *conditions))
+            return self._keep(name, parts.EquilibriumStage(scope, properties, streams, *conditions))
 
     def column(
         self,
@@ -174,7 +174,7 @@ class Flowsheet(Unit):
         key: str,
         cutoff: float = 0.01,
     ) -> list[Stream]:
-        """The raffinate and the extract of an `Extractor`. `key` is the solvent's main component."""
+        """The raffinate and extract of an `Extractor`. `key` is the solvent's main component."""
         with self._adding(name, [feed, solvent]) as (scope, properties):
             marker = scope.names[self.mixture.index(key)]
             cascade = ExtractionStages(scope, stages, T, marker, cutoff, all_fed=False)
@@ -267,7 +267,8 @@ class Flowsheet(Unit):
     def _notes(self) -> list[str]:
         low, high = self._flow_range(self._parameters)
         return [
-            f"Searched: all compositions, flows from {low:.3g} to {high:.3g} mol/s, and the temperatures in .domain."
+            f"Searched: all compositions, flows from {low:.3g} to {high:.3g} mol/s, "
+            "and the temperatures in .domain."
         ]
 
     def _contractors(self, system: System) -> list[Contractor]:

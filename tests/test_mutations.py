@@ -23,7 +23,9 @@ FAULTS = {
     "no check of the LP": (
         "cascade/_search/highs.py",
         {
-            "if not check_duals(tape, box, forms, self._rows, duals):": "if self._highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:"
+            "if not check_duals(tape, box, forms, self._rows, duals):": (
+                "if self._highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:"
+            )
         },
         ["test_lying_highs.py::test_a_failing_or_lying_highs_loses_no_solution"],
     ),

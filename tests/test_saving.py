@@ -95,7 +95,8 @@ def die_at_the_twelfth(solution):
     found.append(solution)
     if len(found) == 12:
         os.kill(os.getpid(), signal.SIGKILL)
-solve_all(mixed_model(), checkpoint=sys.argv[1], checkpoint_interval=1e-9, on_solution=die_at_the_twelfth)
+solve_all(mixed_model(), checkpoint=sys.argv[1], checkpoint_interval=1e-9,
+          on_solution=die_at_the_twelfth)
 """
     path = tmp_path / "checkpoint.json"
     assert subprocess.run(**python_command("-c", script, path)).returncode == -9

@@ -85,9 +85,10 @@ def test_margules_and_ideal():
 def test_water_boils_at_100_celsius_however_its_vapor_pressure_is_written(pressure):
     water = Component("water", pressure)
     assert water.boiling_point() == pytest.approx(373.15, abs=0.03)
-    assert pytest.approx(
-        water.boiling_point()
-    ) == solve(BubblePoint(Mixture([water]), [1], pressure=101325)).T
+    assert (
+        pytest.approx(water.boiling_point())
+        == solve(BubblePoint(Mixture([water]), [1], pressure=101325)).T
+    )
 
 
 @pytest.mark.parametrize(

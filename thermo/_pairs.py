@@ -89,7 +89,8 @@ def _matrices(
             )
     if missing:
         raise ModelError(
-            f"ChemSep has no {model} parameters for {_checks.listing(' / '.join(p) for p in missing)}. "
+            f"ChemSep has no {model} parameters for "
+            f"{_checks.listing(' / '.join(p) for p in missing)}. "
             f'Estimate them with activity="UNIFAC", or give your own, as in '
             f"pairs={{{missing[0]!r}: {{'b': (b_ij, b_ji)}}}}."
         )

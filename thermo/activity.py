@@ -48,7 +48,7 @@ def _matrices(model: str, **given: ArrayLike | None) -> list[Matrix]:
     for name, matrix in checked.items():
         if matrix.diagonal().any():
             raise ModelError(
-                f"{model}'s {name} must have zeros on its diagonal. See the formula in help({model})."
+                f"{model}'s {name} must have zeros on its diagonal. See help({model})."
             )
     return [checked.get(name, np.zeros((size, size))) for name in given]
 

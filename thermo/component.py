@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy
 
@@ -60,7 +60,7 @@ class Antoine:
         return f"Antoine({self._a!r}, {self._b!r}, {self._c!r})"
 
 
-Property = float | sympy.Expr | Callable[[sympy.Expr], sympy.Expr]
+Property: TypeAlias = float | sympy.Expr | Callable[[sympy.Expr], sympy.Expr]
 
 
 def _in_temperature(value: Any, what: str) -> sympy.Expr | None:

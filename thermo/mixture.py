@@ -58,7 +58,8 @@ class Mixture:
             )
         if self.activity.size not in (None, len(self)):
             raise ModelError(
-                f"The {type(self.activity).__name__} matrices have shape {(self.activity.size,) * 2}, "
+                f"The {type(self.activity).__name__} matrices have shape "
+                f"{(self.activity.size,) * 2}, "
                 f"but the mixture has {len(self)} components. Give a row and a column for each."
             )
         self.relative_volatility = None

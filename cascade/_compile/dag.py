@@ -118,7 +118,7 @@ class Dag:
         return self.function(ops.POWER, base, exponent.constant)
 
     def graph(self, roots: Iterable[int], leaves: Collection[int]) -> "nx.DiGraph[int]":
-        """The nodes that the roots use, down to the leaves, with an edge from each operand to its user."""
+        """What the roots use, down to the leaves, with edges from operands to their users."""
         live = {*roots, *leaves}
         edges = []
         for user in range(len(self.nodes) - 1, -1, -1):

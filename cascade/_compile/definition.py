@@ -28,7 +28,7 @@ class Constraint(NamedTuple):
     def __reduce__(self) -> tuple[Any, ...]:
         """As a flat list of steps. SymPy's own way would simplify, and round, the expression."""
         places: dict[int, int] = {}
-        steps = []
+        steps: list[tuple[Any, list[int]]] = []
         for part in _bottom_up(self.expression, places):
             places[id(part)] = len(steps)
             steps.append((part.func if part.args else part, [places[id(a)] for a in part.args]))
@@ -55,7 +55,7 @@ def _hash(parts: Iterable[str]) -> str:
 
 
 def _bottom_up(expression: sympy.Basic, done: Container[int]) -> Iterator[sympy.Basic]:
-    """Each subexpression after its arguments, without recursion. The caller adds its id to `done`."""
+    """Each subexpression after its arguments. The caller adds its id to `done`."""
     waiting = [expression]
     while waiting:
         unread = [part for part in waiting[-1].args if id(part) not in done]

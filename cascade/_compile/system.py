@@ -107,7 +107,7 @@ class System:
 
     def _check_constants(self) -> None:
         tape = self.tape
-        faulty = ~np.isfinite(tape.constant).all(axis=1)
+        faulty = ~np.isfinite(np.abs(tape.constant).max(axis=1))
         user = np.repeat(np.arange(len(tape.op)), np.diff(tape.first))
         faulty[user[~np.isfinite(tape.coefficient).all(axis=1)]] = True
         self._refuse(

@@ -21,6 +21,7 @@ from .rounding import INF, dot_error
 
 LIQUID, VAPOR = 0, 1
 FARTHEST = 1e12  # the atlas covers u_i - u_j up to this
+NO_OUTPUT = -1
 _GRID = 2.0**32
 
 
@@ -98,19 +99,19 @@ def _clip(patches: Patches, fit: Fit, member: int) -> float:
 
 
 @inline
-def _linear_range(
-    patches: Patches, fit: Fit, member: int, output: int, mode: int, base: int
+def _slope_terms(
+    patches: Patches, fit: Fit, member: int, output: int, less_fit: bool, less_output: int
 ) -> Interval:
-    """The range over a member of its slopes . u for an output. From mode 1 on, less the fit's
-    slopes. In mode 2, less the same for the output `base`."""
+    """The range of an output's slopes . u over a member, perhaps less the fit's slopes . u, and
+    less that same difference for another output unless that is NO_OUTPUT."""
     patch = fit.members[member]
     least = most = size = 0.0
     for i in range(len(fit.region)):
         slope = patches.slopes[patch, output, i]
-        if mode >= 1:
+        if less_fit:
             slope -= fit.slopes[output, i]
-        if mode == 2:
-            slope -= patches.slopes[patch, base, i] - fit.slopes[base, i]
+        if less_output != NO_OUTPUT:
+            slope -= patches.slopes[patch, less_output, i] - fit.slopes[less_output, i]
         low, high = slope * fit.clipped[member, i, 0], slope * fit.clipped[member, i, 1]
         least += min(low, high)
         most += max(low, high)
@@ -146,31 +147,33 @@ def fit_members(patches: Patches, fit: Fit, count: int) -> None:
     """One enclosure, and the outputs' ranges, for the first `count` members within the region."""
     outputs, components = fit.slopes.shape
     _average_slopes(patches, fit, count)
-    base = 0  # the error of the main component becomes the common one
+    common = outputs  # the place of the common offset
+    base = 0  # the main component, whose error becomes the common one
     for output in range(outputs):
         whole = EMPTY
         for member in range(count):
             offsets = patches.offsets[fit.members[member]]
-            offset = add(
-                load(offsets, output), load(offsets, outputs) if output < components else ZERO
-            )
-            whole = hull(whole, add(_linear_range(patches, fit, member, output, 0, 0), offset))
+            offset = load(offsets, output)
+            if output < components:
+                offset = add(offset, load(offsets, common))
+            terms = _slope_terms(patches, fit, member, output, False, NO_OUTPUT)
+            whole = hull(whole, add(terms, offset))
         store(fit.ranges, output, whole)
         if output < components and whole[0] > fit.ranges[base, 0]:
             base = output
     for output in range(outputs):
         whole = EMPTY
+        relative_to = base if output < components and output != base else NO_OUTPUT
         for member in range(count):
             offsets = patches.offsets[fit.members[member]]
-            mode, offset = 1, load(offsets, output)
+            offset = load(offsets, output)
             if output == base:
-                offset = add(offset, load(offsets, outputs))
+                offset = add(offset, load(offsets, common))
             elif output < components:
-                mode, offset = 2, sub(offset, load(offsets, base))
-            whole = hull(
-                whole, add(_linear_range(patches, fit, member, output, mode, base), offset)
-            )
-        store(fit.offsets, outputs if output == base else output, whole)
+                offset = sub(offset, load(offsets, base))
+            terms = _slope_terms(patches, fit, member, output, True, relative_to)
+            whole = hull(whole, add(terms, offset))
+        store(fit.offsets, common if output == base else output, whole)
     store(fit.offsets, base, ZERO)
 
 

@@ -13,7 +13,7 @@ _NEARLY_REACHED = 0.1  # a bound this close to a feasible vertex is not worth pu
 @inner
 def gauss_jordan(tape: Tape, forms: Forms, rows: Relaxation, tableau: Tableau) -> bool:
     """Solve the rows for as many variables as possible, and use Procedure 3 on the result."""
-    lines = rows.count[0]
+    lines = rows.used[0]
     fill(tape, forms, rows, tableau)
     solve_for_variables(tableau, lines, tape.variables)
     for symbol in range(tape.symbols):
@@ -57,7 +57,7 @@ def reduce_form(tape: Tape, forms: Forms, tableau: Tableau, node: int, weights: 
 
 @inner
 def substitute(tape: Tape, box: Floats, forms: Forms, rows: Relaxation, tableau: Tableau) -> bool:
-    """The paper's Procedure 2: narrow each argument of a nonlinear operation by its reduced form."""
+    """The paper's Procedure 2: narrow the nonlinear operations' arguments by reduced forms."""
     for node in range(tape.variables, len(tape.op)):
         if tape.is_argument[node]:
             rest = reduce_form(tape, forms, tableau, node, rows.combined)
@@ -77,7 +77,7 @@ def push_bounds(tape: Tape, forms: Forms, rows: Relaxation, tableau: Tableau, co
                 continue
             for symbol in range(tape.symbols):
                 tableau.low[symbol], tableau.high[symbol] = load(forms.noise, symbol)
-            line = minimize(tableau, rows.count[0], variable, 1.0 - 2.0 * side)
+            line = minimize(tableau, rows.used[0], variable, 1.0 - 2.0 * side)
             read_multipliers(forms, rows, tableau, line)
             if not apply_multipliers(tape, forms, rows):
                 return False

@@ -82,7 +82,7 @@ def approximate(function: Function) -> Function:
     return cast(Function, register_jitable(no_cfunc_wrapper=True, **options)(function))
 
 
-class _CompileNotice(event.Listener):
+class _CompileNotice(event.Listener):  # type: ignore[misc]
     """Says once that kernels are being compiled. A load from the cache raises no event."""
 
     announced = False

@@ -49,7 +49,7 @@ def write_program(
         if tape.is_argument[node]:
             add_row(box, forms, rows, node, depth)
     filled = 0
-    for row in range(rows.count[0]):
+    for row in range(rows.used[0]):
         node = rows.node[row]
         scale = 1.0 / forms.reach[node]
         lp.row_low[row] = scale * rows.limits[row, 0]
@@ -66,13 +66,13 @@ def write_program(
     for symbol in range(tape.symbols):
         lp.column_low[symbol] = forms.noise[symbol, 0]
         lp.column_high[symbol] = forms.noise[symbol, 1]
-    return int(rows.count[0])
+    return int(rows.used[0])
 
 
 @kernel
 def check_duals(tape: Tape, box: Floats, forms: Forms, rows: Relaxation, duals: Floats) -> bool:
     """Narrow the box by what a dual vector or a ray really proves. False if it is empty."""
-    for row in range(rows.count[0]):
+    for row in range(rows.used[0]):
         rows.multiplier[row] = duals[row] / forms.reach[rows.node[row]]
         if not abs(rows.multiplier[row]) < np.inf:
             return True

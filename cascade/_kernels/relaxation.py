@@ -33,7 +33,7 @@ from .tape import Forms, Tape
 class Relaxation(NamedTuple):
     """Rows sum(weight * symbol) in `limits`, each the form of one node. Equations come first."""
 
-    count: Indices  # one number: how many rows are in use
+    used: Indices  # one number: how many rows are in use
     node: Indices
     limits: Floats
     multiplier: Floats
@@ -43,7 +43,7 @@ class Relaxation(NamedTuple):
 def new_relaxation(tape: Tape) -> Relaxation:
     most = len(tape.op)
     return Relaxation(
-        count=np.zeros(1, np.int64),
+        used=np.zeros(1, np.int64),
         node=np.zeros(most, np.int64),
         limits=np.zeros((most, 2)),
         multiplier=np.zeros(most),
@@ -57,16 +57,16 @@ def add_row(box: Floats, forms: Forms, rows: Relaxation, node: int, depth: float
     reach = forms.reach[node]
     limits = sub(load(box, node), around(forms.centre[node], forms.error[node]))
     if 0.0 < reach < INF and max(reach + limits[0], reach - limits[1]) > depth * reach:
-        row = rows.count[0]
+        row = rows.used[0]
         rows.node[row] = node
         store(rows.limits, row, (max(limits[0], -reach), min(limits[1], reach)))
-        rows.count[0] += 1
+        rows.used[0] += 1
 
 
 @inner
 def relax(tape: Tape, box: Floats, forms: Forms, rows: Relaxation) -> None:
     """Start a relaxation with the constraints that say something in this box."""
-    rows.count[0] = 0
+    rows.used[0] = 0
     for node in tape.rows:
         add_row(box, forms, rows, node, 0.0)
 
@@ -108,7 +108,7 @@ def combine_rows(tape: Tape, forms: Forms, rows: Relaxation, combined: Floats) -
     for j in range(len(combined)):
         combined[j] = 0.0
     limits, size = ZERO, 0.0
-    for row in range(rows.count[0]):
+    for row in range(rows.used[0]):
         multiplier, node = rows.multiplier[row], rows.node[row]
         if multiplier == 0.0:
             continue
@@ -116,7 +116,7 @@ def combine_rows(tape: Tape, forms: Forms, rows: Relaxation, combined: Floats) -
             combined[tape.symbol[entry]] += multiplier * forms.weight[entry]
         size += abs(multiplier) * forms.reach[node]
         limits = add(limits, mul(point(multiplier), load(rows.limits, row)))
-    slack = sum_bound(dot_error(size, rows.count[0]), rows.count[0] * len(combined))
+    slack = sum_bound(dot_error(size, rows.used[0]), rows.used[0] * len(combined))
     if not (slack < INF and is_bounded(limits)):
         return ENTIRE
     return add(limits, (-slack, slack))

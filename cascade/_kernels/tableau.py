@@ -63,10 +63,10 @@ def fill(tape: Tape, forms: Forms, rows: Relaxation, tableau: Tableau) -> None:
     for column in range(tape.symbols):
         tableau.non_basic[column] = column
         tableau.vertex[column] = -1.0
-    for line in range(rows.count[0] + 1):
+    for line in range(rows.used[0] + 1):
         for column in range(tape.symbols):
             tableau.entries[line, column] = 0.0
-    for line in range(rows.count[0]):
+    for line in range(rows.used[0]):
         node = rows.node[line]
         scale = 1.0 / forms.reach[node]
         for entry in range(tape.start[node], tape.start[node + 1]):
@@ -129,7 +129,7 @@ def solve_for_variables(tableau: Tableau, lines: int, variables: int) -> None:
 @approximate
 def read_multipliers(forms: Forms, rows: Relaxation, tableau: Tableau, line: int) -> None:
     """Write the combination of rows that a line stands for to `rows.multiplier`."""
-    symbols, lines = len(tableau.non_basic), rows.count[0]
+    symbols, lines = len(tableau.non_basic), rows.used[0]
     for row in range(lines):
         rows.multiplier[row] = 0.0
     for column in range(symbols):

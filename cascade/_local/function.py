@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -28,7 +29,7 @@ def padded(intervals: Floats, margin: Floats | float) -> Floats:
     return np.column_stack([lower, np.nextafter(intervals[:, -1] + margin, np.inf)])
 
 
-def overlap(a: Floats, b: Floats) -> Floats:
+def overlap(a: Floats, b: Floats) -> Any:
     """Whether boxes share a point. `a` may be a stack of boxes."""
     return ((a[..., 0] <= b[:, 1]) & (b[:, 0] <= a[..., 1])).all(axis=-1)
 

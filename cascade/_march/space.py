@@ -29,7 +29,7 @@ _FEWEST_PATCHES, _MOST_PATCHES = 24, 128
 
 
 class Readout(NamedTuple):
-    """A tape whose variables are all nodes of the march, and its nodes for the model's variables."""
+    """A tape whose variables are the nodes of the march, and its nodes for the model's."""
 
     tape: Tape
     nodes: Indices
@@ -89,7 +89,9 @@ class MarchSpace(Space):
         return True
 
     def whole(self) -> Floats | None:
-        return self._whole.copy()
+        # The only constants that can be undefined are logarithms of flows that are not positive.
+        is_defined = (self._tape.constant[:, 0] <= self._tape.constant[:, 1]).all()
+        return self._whole.copy() if is_defined else None
 
     def variables(self, box: Floats) -> Floats | None:
         self._read[: len(box)] = box

@@ -1,6 +1,7 @@
 """The prefix expressions of an .nl file, in SymPy. Nothing is simplified, so nothing is rounded."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import sympy
 from sympy import Expr
@@ -35,7 +36,7 @@ def _hyperbolic(sign: int) -> Callable[[Expr], Expr]:
 
 
 _SUM = 54  # its number of terms is on the next line
-_OPERATORS: dict[int, tuple[int, Callable[..., Expr]]] = {
+_OPERATORS: dict[int, tuple[int, Any]] = {
     0: (2, added),
     1: (2, lambda a, b: added(a, multiplied(-1, b))),
     2: (2, multiplied),

@@ -51,7 +51,8 @@ class Lines:
             found = []
         if len(found) < least or any(map(math.isnan, found)):
             raise self.error(
-                f"expected {least} or more numbers but found {text[:40]!r}. The file is damaged or truncated."
+                f"expected {least} or more numbers but found {text[:40]!r}. "
+                "The file is damaged or truncated."
             )
         return found
 

@@ -1,6 +1,7 @@
 """Methods that keep a sign change."""
 
 import functools
+import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 
@@ -79,7 +80,7 @@ def _interpolate(
     points = [low + (high - low) * k / order for k in range(order)] + [high]
     _stop_at_ends(probe, points)
     low, high = next(
-        (a, b) for a, b in zip(points, points[1:], strict=False) if (probe(a) > 0) != (probe(b) > 0)
+        (a, b) for a, b in itertools.pairwise(points) if (probe(a) > 0) != (probe(b) > 0)
     )
     spans = [high - low]
     for _ in range(most):

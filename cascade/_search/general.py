@@ -67,7 +67,7 @@ class GeneralSpace(Space):
         return order if relative.all() else order[relative[order] > 0.0]
 
     def split(self, box: Floats, coordinate: int) -> list[Floats]:
-        """Into quarters. That saves every other LP, which costs more than a box that was needless."""
+        """Into quarters. That saves every other LP, and an LP costs more than a needless box."""
         halves = super().split(box, coordinate)
         return [quarter for half in halves for quarter in Space.split(self, half, coordinate)]
 

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import itertools
+from typing import Any
 
 import highspy
 import numpy as np
@@ -13,7 +14,7 @@ from .._kernels.program import check_duals, new_program, write_program
 from .._kernels.tape import Tape
 from ..results import Stats
 
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
@@ -41,8 +42,8 @@ class LinearPruning:
         self._continuous = np.zeros(tape.symbols, np.int32)
 
     @functools.cached_property
-    def _highs(self) -> highspy.Highs:
-        highs = highspy.Highs()
+    def _highs(self) -> Any:
+        highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for option, value in _OPTIONS.items():
             highs.setOptionValue(option, value)
         return highs

@@ -65,7 +65,8 @@ def bifurcation(
         ]
         branches = [] if "interrupt" in found.statuses else list(tracer.branches(proved))
     notes = [
-        f"At {name} = {value:g} the search is not complete ({result.notes[-1] if status == 'error' else status})."
+        f"At {name} = {value:g} the search is not complete "
+        f"({result.notes[-1] if status == 'error' else status})."
         for value, result, status in zip(values, found, found.statuses, strict=True)
         if not result.complete
     ]
@@ -92,8 +93,8 @@ def _definition_over(model: Model, name: str, values: Floats) -> Definition:
             ]
             if moved:
                 raise ModelError(
-                    f"{name!r} also changes {_checks.listing(moved)}, which a flash works out apart "
-                    "from the equations, so its branches cannot be traced. Use sweep."
+                    f"{name!r} also changes {_checks.listing(moved)}, which a flash works out "
+                    "apart from the equations, so its branches cannot be traced. Use sweep."
                 )
     finally:
         model._parameters = original

@@ -107,13 +107,14 @@ class Diagram(Displayed):
             [f"{f.parameter:.10g}", "proved" if f.proved else "traced only"] for f in self.folds
         ]
         stretches = [[f"{low:.7g}", high, states] for low, high, states in self.multiplicity]
+        listed: list[Block] = ["", Table(["fold at", "status"], folds)] if folds else []
         return [
             f"Proved: all solutions at {complete} of {len(self.samples)} values of "
             f"{self.parameter}, and {proved} of {count(len(self.folds), 'fold')}.",
             f"Traced, not proved: {count(len(self.branches), 'branch', 'branches')} through "
             "them, and the numbers of states below.",
             *self.notes,
-            *(["", Table(["fold at", "status"], folds)] if folds else []),
+            *listed,
             "",
-            Table(["from", "to", "states"], stretches),  # type: ignore[arg-type]
+            Table(["from", "to", "states"], stretches),
         ]

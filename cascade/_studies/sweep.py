@@ -122,7 +122,7 @@ def _starting_sweep(
 ) -> Sweep:
     definition = model._system().definition
     # What the swept parameters were set to beforehand, and so the domain, makes no difference.
-    first = definition.parameters | {name: values[0] for name, values in axes.items()}
+    first = model.parameters | {name: values[0] for name, values in axes.items()}
     with contextlib.suppress(CascadeError):
         first = model._revised(dict(first))
     identity = dataclasses.replace(definition, bounds=model._bounds, parameters=first).fingerprint()

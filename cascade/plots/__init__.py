@@ -1,4 +1,4 @@
-"""Pictures, which need the `plots` extra. Each takes an optional Axes and returns the one it drew on."""
+"""Pictures, which need the `plots` extra. Each takes an optional Axes and returns it."""
 
 from ._binary import mccabe_thiele, txy
 from ._branches import bifurcation_diagram

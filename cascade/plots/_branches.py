@@ -40,7 +40,8 @@ def bifurcation_diagram(diagram: Diagram, variable: Any = None, ax: Any = None) 
         for v, result in zip(values, diagram.samples, strict=True)
         for s in result.solutions
     ]
-    draw("proved solution", *np.reshape(proved, (-1, 2)).T, "o", color="0.15", markersize=3.5)
+    where, values_there = np.reshape(proved, (-1, 2)).T
+    draw("proved solution", where, values_there, "o", color="0.15", markersize=3.5)
     for fold in diagram.folds:
         label = "proved fold" if fold.proved else "traced fold"
         draw(

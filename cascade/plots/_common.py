@@ -34,7 +34,8 @@ def states_of(given: Any, *attributes: str) -> list[Any]:
     for state in states:
         if not all(hasattr(state, attribute) for attribute in attributes):
             raise ModelError(
-                f"This picture needs states with {' and '.join(attributes)}, not a {type(state).__name__}."
+                f"This picture needs states with {' and '.join(attributes)}, "
+                f"not a {type(state).__name__}."
             )
     return states
 

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,24 @@ from cascade.solution import Solution
 _BISECTIONS = 7
 
 
-def crossings(
+def scan(
+    twin: Callable[[dict[str, Any]], Model],
+    plain: dict[str, float],
+    missing: int,
+    ratio: str,
+    product: float,
+    misfit: Callable[[Solution], float],
+) -> Iterator[Solution]:
+    """Vary the distillate, up to `product`, or else the `ratio`, in a twin of a column that has
+    only the `plain` specifications. If two are `missing`, do so at several ratios."""
+    varied, grid = "distillate", product * np.linspace(0.02, 0.98, 17)
+    if plain.keys() & {"distillate", "bottoms"}:
+        varied, grid = ratio, np.geomspace(0.05, 200.0, 13)
+    for held in [{ratio: value} for value in (3.0, 10.0, 1.0, 30.0)] if missing == 2 else [{}]:
+        yield from _crossings(twin(plain | held | {varied: grid[0]}), varied, grid.tolist(), misfit)
+
+
+def _crossings(
     easy: Model, parameter: str, values: Sequence[float], misfit: Callable[[Solution], float]
 ) -> Iterator[Solution]:
     """States of `easy` near each value of its parameter at which the misfit changes sign."""

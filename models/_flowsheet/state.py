@@ -43,7 +43,12 @@ class FlowsheetState(State, kind="flowsheet"):
         own = {name: name.removeprefix(prefix) for name in self._values if name.startswith(prefix)}
         values = {short: self._values[name] for name, short in own.items()}
         bounds = {short: self._bounds[name] for name, short in own.items()}
-        shared = {"components": self.components, "parameters": {}, "warnings": [], "stable": None}
+        shared: dict[str, object] = {
+            "components": self.components,
+            "parameters": {},
+            "warnings": [],
+            "stable": None,
+        }
         return ColumnState(values, bounds, self.proved, self.on_boundary, shared | facts)
 
     def _details(self) -> list[Block]:
