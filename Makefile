@@ -5,10 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: run test test-slow lint benchmark
 
 run: $(VENV)/installed
-	$(BIN)/python examples/binary_split.py
-	$(BIN)/python examples/ternary_split.py
-	$(BIN)/python examples/one_stage_column.py
-	$(BIN)/python examples/two_stage_column.py
+	$(BIN)/python examples/paper.py
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest

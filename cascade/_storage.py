@@ -64,7 +64,7 @@ def check_header(data: Any, kind: str, version: int) -> None:
         raise FileFormatError(
             f"it is not a saved {kind}. Use a file that {kind.title()}.save wrote."
         )
-    if data["version"] != version:
+    if _typed(data["version"], int) != version:
         raise FileFormatError(
             f"it has format version {data['version']!r}, and this Cascade reads version "
             f"{version}. Upgrade Cascade."
@@ -152,8 +152,10 @@ def decode(data: Any) -> Result:
 
 
 def _typed(value: Any, kind: type) -> Any:
+    if kind is int and type(value) is float and value.is_integer():
+        return int(value)
     if type(value) is not kind:
-        raise ValueError(f"found {str(value)[:40]!r} in place of a {kind.__name__}")
+        raise ValueError(f"found {str(value)[:40]!r} where the format has {kind.__name__}")
     return value
 
 
@@ -177,6 +179,6 @@ def _state(kind: str) -> type[Solution]:
     if kind == Solution._kind:
         return Solution
     importlib.import_module("cascade.models")  # its states register themselves
-    if kind not in Solution._kinds:
+    if _typed(kind, str) not in Solution._kinds:
         raise FileFormatError(f"it holds states of the unknown kind {kind!r}. Upgrade Cascade.")
     return Solution._kinds[kind]

@@ -22,6 +22,7 @@ PRINTS = {
     "mixtures": [],
     "molar_volumes": ["7.223385e-05", "4.231243", "4.230497"],
     "one_stage_column": ["These are all the solutions", "337.4589"],
+    "paper": ["0.8413569", "0.0006027087", "337.4589", "332.8605"],
     "pressure_swing": ["proved", "high.bottoms"],
     "scalar_solvers": ["4.23124325", "1.3688081"],
     "ternary_split": ["These are all the solutions", "0.0006027087"],

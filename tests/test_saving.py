@@ -143,7 +143,7 @@ def test_a_file_that_an_editor_saved_again_still_loads(saved, encoding):
         (lambda data: json.dumps(data | {"domain": [[2, 1]]}), "reversed"),
         (
             lambda data: json.dumps(data | {"domain": [["__import__('os')", 1]]}),
-            "in place of a float",
+            "the format has float",
         ),
         (
             lambda data: json.dumps({k: v for k, v in data.items() if k != "pending"}),
