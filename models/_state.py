@@ -61,6 +61,22 @@ class State(Solution, kind="state"):
         return [*super()._blocks(), *(f"Warning: {warning}" for warning in self.warnings)]
 
 
+class PairState(State, kind="pair"):
+    """Two phases, `x` and `y`, at one temperature."""
+
+    @property
+    def x(self) -> Floats:
+        return self._fractions("x[{}]")
+
+    @property
+    def y(self) -> Floats:
+        return self._fractions("y[{}]")
+
+    @property
+    def T(self) -> float:
+        return self._quantity("T")
+
+
 class CascadeState(State, kind="cascade"):
     """Profiles have a row a stage, stage 1 first, and a column a component."""
 

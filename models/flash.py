@@ -8,7 +8,7 @@ import sympy
 from numpy.typing import ArrayLike
 
 from cascade import _checks
-from cascade._kernels.interval import Floats, Interval
+from cascade._kernels.interval import Interval
 from cascade._tables import Block, Table
 from cascade.errors import ModelError
 from cascade.solution import Solution
@@ -16,24 +16,12 @@ from cascade.thermo import Mixture
 
 from ._estimates import doubts, estimate_flash
 from ._properties import Properties
-from ._state import State, composition_parameters
+from ._state import PairState, composition_parameters
 from ._unit import Unit, Values, total
 
 
-class FlashState(State, kind="flash"):
+class FlashState(PairState, kind="flash"):
     """A liquid `x` and a vapour `y` in equilibrium."""
-
-    @property
-    def x(self) -> Floats:
-        return self._fractions("x[{}]")
-
-    @property
-    def y(self) -> Floats:
-        return self._fractions("y[{}]")
-
-    @property
-    def T(self) -> float:
-        return self._quantity("T")
 
     @property
     def pressure(self) -> float:

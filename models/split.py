@@ -15,7 +15,7 @@ from cascade.thermo import Mixture
 
 from ._gibbs import split_estimates
 from ._properties import Properties
-from ._state import LiquidState, composition_parameters
+from ._state import LiquidState, PairState, composition_parameters
 from ._unit import Unit, total
 from .tangent_plane import judge
 
@@ -71,25 +71,13 @@ class Liquids(Unit):
         return [np.array([solution.bounds(symbol) for symbol in phase]) for phase in self._phases]
 
 
-class SplitState(LiquidState, kind="split"):
+class SplitState(PairState, LiquidState, kind="split"):
     """Two liquids. `x` is the richer in the first component that is present."""
-
-    @property
-    def x(self) -> Floats:
-        return self._fractions("x[{}]")
-
-    @property
-    def y(self) -> Floats:
-        return self._fractions("y[{}]")
 
     @property
     def fraction(self) -> float:
         """The share of the feed that ends in phase x."""
         return self["fraction"]
-
-    @property
-    def T(self) -> float:
-        return self._quantity("T")
 
     def _details(self) -> list[Block]:
         rows = [["x", self.fraction, *self.x], ["y", 1.0 - self.fraction, *self.y]]
