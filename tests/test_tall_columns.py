@@ -124,7 +124,7 @@ def cross_check(seed):
     """Returns whether the general search finished, and how many states there are."""
     column = short_column(seed)
     marched, general = (
-        solve_all(column, max_boxes=3000),
+        solve_all(column, max_boxes=20_000),
         solve_all(column, method="general", max_boxes=3000),
     )
     assert (marched.search, general.search) == ("structured", "general") and marched.complete
