@@ -169,8 +169,9 @@ def test_derivatives_contain_the_exact_slope(program, point, reach):
                 [mpmath.mpf(p) + h * (i == tape.symbol[entry]) for i, p in enumerate(point)],
             )
             assume(len(moved) == len(steps))
-            low, high = map(float, gradient[entry])
-            assert low - 1e-310 <= (moved[-1][1] - steps[-1][1]) / h <= high + 1e-310
+            low, high = map(mpmath.mpf, gradient[entry].tolist())
+            slack = 1e-310  # for the error of the difference quotient
+            assert low - slack <= (moved[-1][1] - steps[-1][1]) / h <= high + slack
 
 
 @pytest.mark.parametrize(
