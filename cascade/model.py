@@ -238,10 +238,9 @@ class Model:
         if self._structure is None:
             self._structure = Structure(self._reader(), self._bounds, constraints)
         domain, last = self._domain(), self._compiled
-        stale = last is None or last.structure is not self._structure
         if (
-            not last
-            or stale
+            last is None
+            or last.structure is not self._structure
             or (last.definition.bounds, last.definition.parameters) != (domain, self._parameters)
         ):
             last = System(self._structure, Definition(domain, self.parameters, constraints))

@@ -22,9 +22,9 @@ class State(Solution, kind="state"):
     _deferred: Mapping[str, Callable[[], Any]] = {}
 
     @classmethod
-    def _of(cls, solution: Solution, unit: Unit, warnings: Sequence[str], **more: Any) -> Self:
+    def _of(cls, solution: Solution, unit: Unit, **more: Any) -> Self:
         facts = {"components": unit.mixture.names, "parameters": unit.parameters}
-        facts |= {"warnings": list(warnings), **more}
+        facts |= {"warnings": [], **more}
         return cls(solution._values, solution._bounds, solution.proved, solution.on_boundary, facts)
 
     @property
@@ -42,6 +42,9 @@ class State(Solution, kind="state"):
     def _fractions(self, pattern: str) -> Floats:
         before, after = pattern.rsplit("{}", 1)
         return np.array([self._quantity(before + name + after, 0.0) for name in self.components])
+
+    def _warn(self, warnings: Sequence[str]) -> None:
+        self._unit = {**self._unit, "warnings": [*self.warnings, *warnings]}
 
     def _defer(self, fact: str, find: Callable[[], Any]) -> None:
         """Work a fact out only when it is asked for, printed or saved."""

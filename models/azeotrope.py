@@ -68,9 +68,8 @@ class _Face(Unit):
         whole = Solution(
             dict.fromkeys(bounds, 0.0) | dict(solution), bounds, True, solution.on_boundary
         )
-        plain = Azeotrope._of(whole, self, [])
-        found = doubts(self.mixture, plain.x[None], np.array([plain.T]), ["vapor_pressure"])
-        state = Azeotrope._of(whole, self, found)
+        state = Azeotrope._of(whole, self)
+        state._warn(doubts(self.mixture, state.x[None], np.array([state.T]), ["vapor_pressure"]))
         state._defer("stable", functools.partial(self._is_stable, solution))
         return state
 

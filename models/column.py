@@ -160,7 +160,7 @@ class Column(Unit):
         reason = march.obstacle(mesh)
         if reason:
             return reason
-        pressures = [values[symbol.name] for symbol in mesh.pressure.values()]
+        pressures = mesh.pressure_values(values)
         if self._atlas is None or self._atlas[0] != pressures:
             self._atlas = pressures, atlas.stage_equilibrium(mesh, values)
         equilibrium, flows = self._atlas[1], self._flow_range(values)
@@ -248,11 +248,11 @@ class Column(Unit):
         facts = column_facts(mesh, values, self._feed_flows(values))
         states: list[Solution] = []
         for solution in solutions:
-            state = ColumnState._of(solution, self, [], **facts)
+            state = ColumnState._of(solution, self, **facts)
             found = doubts(
                 self.mixture, state.x, state.T, mesh.properties.used, list(map(str, mesh.stages))
             )
-            state = ColumnState._of(solution, self, found, **facts)
+            state._warn(found)
             state._defer(
                 "stable", functools.partial(_settles, self._system(), self._holdups(), solution)
             )

@@ -21,6 +21,7 @@ from cascade.solution import Solution
 from cascade.thermo import Mixture
 
 from ._column.design import MOST_STAGES
+from ._column.mesh import LEAST_FLOW, MOST_FLOW
 from ._estimates import would_split
 from ._gibbs import split_estimates
 from ._properties import Fractions, Properties
@@ -194,7 +195,7 @@ class Extractor(Unit):
     def _flow_range(self, values: Values) -> Interval:
         fed = float(np.sum(self._inlets(values)))
         # With one stage, neither liquid can be more than all that is fed.
-        return 1e-9 * fed, fed * (1.001 if self._stages.count == 1 else 1e3)
+        return LEAST_FLOW * fed, fed * (1.001 if self._stages.count == 1 else MOST_FLOW)
 
     def _notes(self) -> list[str]:
         low, high = self._flow_range(self._parameters)
@@ -217,11 +218,11 @@ class Extractor(Unit):
     def _present(self, solutions: list[Solution]) -> list[Solution]:
         states: list[Solution] = []
         for solution in solutions:
-            x = ExtractorState._of(solution, self, [], stages=self._stages.count).x
-            splits = would_split(self.mixture, x, np.full(len(x), self._parameters["T"]))
+            state = ExtractorState._of(solution, self, stages=self._stages.count)
+            temperatures = np.full(state.stages, self._parameters["T"])
+            splits = would_split(self.mixture, state.x, temperatures)
             unstable = ", ".join(str(j + 1) for j in np.flatnonzero(splits))
-            found = (
-                [f"The liquids on stage {unstable} are not the stable ones."] if unstable else []
-            )
-            states.append(ExtractorState._of(solution, self, found, stages=self._stages.count))
+            if unstable:
+                state._warn([f"The liquids on stage {unstable} are not the stable ones."])
+            states.append(state)
         return states

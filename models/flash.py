@@ -114,12 +114,13 @@ class Flash(Unit):
         yield start
 
     def _present(self, solutions: list[Solution]) -> list[Solution]:
-        states = []
+        states: list[Solution] = []
         for solution in solutions:
-            state = FlashState._of(solution, self, [])
+            state = FlashState._of(solution, self)
             found = doubts(self.mixture, state.x[None], np.array([state.T]), ["vapor_pressure"])
-            states.append(FlashState._of(solution, self, found))
-        return list(states)
+            state._warn(found)
+            states.append(state)
+        return states
 
     def _notes(self) -> list[str]:
         unknown = [name for name in ("T", "pressure") if name in self._bounds]

@@ -320,9 +320,8 @@ class Flowsheet(Unit):
             "products": [stream.name for stream in self._free_streams()],
             "columns": columns,
         }
-        found = [
-            f"{name}: {doubt}"
-            for name, state in FlowsheetState._of(solution, self, [], **facts).columns.items()
-            for doubt in doubts(self.mixture, state.x, state.T, self._properties.used)
-        ]
-        return FlowsheetState._of(solution, self, found, **facts)
+        state = FlowsheetState._of(solution, self, **facts)
+        for name, column in state.columns.items():
+            found = doubts(self.mixture, column.x, column.T, self._properties.used)
+            state._warn([f"{name}: {doubt}" for doubt in found])
+        return state

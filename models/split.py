@@ -127,7 +127,7 @@ class LiquidSplit(Liquids):
             # Where x[0] = y[0], the order of the phases lets both mirror images through.
             if any(overlap(np.vstack([y, x]), np.vstack(self._boxes(kept))) for kept in states):
                 continue
-            state = SplitState._of(solution, self, [])
+            state = SplitState._of(solution, self)
             state._defer(
                 "stable", functools.partial(self._is_stable, solution, self._parameters["T"])
             )

@@ -115,9 +115,8 @@ class Undecided:
         for _ in range(12):
             if not function.at(padded(x[:, None], 4.0 * EPS * np.abs(x))):
                 return False
-            if not (
-                np.abs(middle(function.residuals())) > _BLUR * widths(function.residuals())
-            ).any():
+            residuals = function.residuals()
+            if not (np.abs(middle(residuals)) > _BLUR * widths(residuals)).any():
                 return True
             slopes = function.jacobian()
             if slopes is None:

@@ -53,7 +53,7 @@ def mccabe_thiele(column: Column, states: Any, ax: Any = None) -> Any:
     if not isinstance(column, Column):
         raise ModelError("mccabe_thiele takes the Column first, and then its states.")
     listed = states_of(states, "stages", "distillate")
-    pressure = np.mean([column.parameters[p.name] for p in column._mesh.pressure.values()])
+    pressure = np.mean(column._mesh.pressure_values(column.parameters))
     x, y, _ = _bubble_curve(column.mixture, float(pressure))
     ax = axes(ax)
     ax.plot([0, 1], [0, 1], color="0.75", linewidth=0.8)

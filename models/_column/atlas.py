@@ -28,7 +28,7 @@ def exp(expression: sympy.Expr) -> sympy.Expr:
 def stage_equilibrium(mesh: Mesh, values: Values) -> Equilibrium:
     """The equilibrium equations of any one stage, from the same formulas as the column's."""
     properties, sketch = mesh.properties, Sketch({})
-    pressures = [values[symbol.name] for symbol in mesh.pressure.values()]
+    pressures = mesh.pressure_values(values)
     x = [sketch.variable(0.0, 1.0) for _ in mesh.scope.names]
     T = (
         sketch.variable(*mesh.temperature_range(values))

@@ -167,8 +167,11 @@ class Mesh:
         fed = self.fed([j])
         return [amount / fed.total for amount in fed.amounts]
 
+    def pressure_values(self, values: Values) -> list[float]:
+        return [values[symbol.name] for symbol in self.pressure.values()]
+
     def temperature_range(self, values: Values) -> Interval:
-        return self.properties.temperature_range([values[p.name] for p in self.pressure.values()])
+        return self.properties.temperature_range(self.pressure_values(values))
 
     def fed(self, stages: Sequence[int]) -> Flow:
         """All feeds to these stages together."""
