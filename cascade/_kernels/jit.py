@@ -1,7 +1,9 @@
 """How kernels are compiled, cached and announced."""
 
+import functools
 import hashlib
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Callable
@@ -19,34 +21,45 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"fastmath": False, "error_model": "numpy", "_nrt": False}
 
 
-def _cache_folder() -> str | None:
-    """A writable folder named after all kernel sources, since Numba misses edits to a callee."""
-    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
-        digest.update(source.read_bytes())
+@functools.cache
+def _cache_root() -> Path | None:
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     for parent in (numba.config.CACHE_DIR, user_cache, Path(__file__).parent / "__pycache__"):
         if not parent:
             continue
-        folder = Path(parent, "cascade", digest.hexdigest()[:16])
+        folder = Path(parent, "cascade")
         try:
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
         except OSError:
             continue
-        return str(folder)
+        return folder
     return None
 
 
-_CACHE_FOLDER = _cache_folder()
+@functools.cache
+def _sources(module: str) -> dict[str, str]:
+    """The text of a kernel module, and of all that it imports from this folder."""
+    text = Path(__file__).with_name(f"{module}.py").read_text(encoding="utf-8")
+    found = {module: text}
+    for names in re.findall(r"^from \.(?:(\w+) import| import (\w+))", text, re.MULTILINE):
+        found |= _sources("".join(names))
+    return found
+
+
+def _cache_folder(module: str) -> str | None:
+    """A folder named after all sources that a module uses, since Numba misses edits to a callee."""
+    root = _cache_root()
+    stamp = repr([numba.__version__, numba.config.BOUNDSCHECK, sorted(_sources(module).items())])
+    return root and str(root / hashlib.sha256(stamp.encode()).hexdigest()[:16])
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk where that is possible."""
     users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _CACHE_FOLDER
+    numba.config.CACHE_DIR = folder = _cache_folder(function.__module__.rpartition(".")[2])
     try:
-        cache = _CACHE_FOLDER is not None
+        cache = folder is not None
         compiler = numba.njit(cache=cache, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
         return cast(Function, compiler(function))
     finally:
@@ -94,7 +107,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
         self.announced = True
         later = (
             "Later runs start at once."
-            if _CACHE_FOLDER
+            if _cache_root()
             else "Set NUMBA_CACHE_DIR to a writable folder to keep them."
         )
         print(f"Cascade is compiling its kernels (up to a minute). {later}", file=sys.stderr)
