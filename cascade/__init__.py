@@ -20,6 +20,7 @@ from .errors import (
     FileFormatError,
     ModelError,
 )
+from .guide import Guide
 from .model import Model
 from .results import Result
 from .solution import Reason, Region, Solution
@@ -36,6 +37,7 @@ __all__ = [
     "Diagram",
     "FileFormatError",
     "Fold",
+    "Guide",
     "Interval",
     "Model",
     "ModelError",

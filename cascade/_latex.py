@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 
 import sympy
 
-from ._compile.call import written_out
 from ._compile.definition import Constraint, Kind
 from ._kernels.interval import Interval
 from ._tables import printable
+from .expressions import written_out
 
 _RELATIONS = {
     Kind.EQUATION: "=",

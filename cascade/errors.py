@@ -1,9 +1,6 @@
 """The errors that Cascade raises on purpose."""
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from .results import Result
+from typing import Any
 
 
 class CascadeError(Exception):
@@ -17,7 +14,7 @@ class ModelError(CascadeError, ValueError):
 class BoundsError(ModelError):
     """A variable needs tighter bounds. `result` holds what the search found, if it ran."""
 
-    def __init__(self, message: str, result: "Result | None" = None) -> None:
+    def __init__(self, message: str, result: Any = None) -> None:
         super().__init__(message)
         self.result = result
 

@@ -1,25 +1,20 @@
 """Variables, parameters and equations, written in SymPy."""
 
 import math
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 
 from . import _checks
-from ._compile.call import written_out
 from ._compile.definition import Constraint, Definition, Kind
 from ._compile.system import Structure, System
 from ._compile.translate import Translator
 from ._kernels.interval import Interval
 from ._latex import typeset
 from .errors import ModelError
-from .solution import Solution
-
-if TYPE_CHECKING:
-    from ._search.contractors import Contractor
-    from ._search.space import Space
+from .expressions import written_out
+from .guide import Guide
 
 MOST_VARIABLES = 100_000
 MOST_CONSTRAINTS = 200_000
@@ -44,7 +39,10 @@ class DagSize:
 class Model:
     """A square system of equations in bounded variables."""
 
-    def __init__(self) -> None:
+    def __init__(self, guide: Guide | None = None) -> None:
+        if not isinstance(guide, Guide | None):
+            raise ModelError(f"guide must be a cascade.Guide, not a {type(guide).__name__}.")
+        self.guide = guide or Guide()
         self._bounds: dict[str, Interval] = {}
         self._parameters: dict[str, float] = {}
         self._constraints: dict[str, Constraint] = {}
@@ -80,7 +78,7 @@ class Model:
             if name not in self._parameters:
                 raise ModelError(_checks.unknown(name, "parameter", self._parameters))
         changes = {n: _checks.real(v, f"The value of parameter {n!r}") for n, v in values.items()}
-        self._parameters = self._revised(self._parameters | changes)
+        self._parameters = self.guide.revise(self._parameters | changes)
 
     def narrow(self, variable: str | sympy.Symbol, lower: Any = None, upper: Any = None) -> None:
         """Keep only the part of a variable's range that lies in [lower, upper]."""
@@ -247,42 +245,18 @@ class Model:
         self._compiled = last
         return last
 
-    # Units override what follows.
-
-    def _revised(self, values: dict[str, float]) -> dict[str, float]:
-        """The parameters with those that follow from others redone. Raises if they are absurd."""
-        return values
-
     def _domain(self) -> dict[str, Interval]:
         """The bounds to search, which may depend on the parameters."""
-        return dict(self._bounds)
-
-    def _structured_space(self, system: System) -> "Space | str | None":
-        """A better way to search than over all variables, or why the usual one is not to be had."""
-        return None
-
-    def _contractors(self, system: System) -> "list[Contractor]":
-        """What the general search should run on each box before its own contractors."""
-        return []
-
-    def _starting_points(self) -> Iterator[Mapping[str, float]]:
-        return iter(())
-
-    def _holdups(self) -> Mapping[str, tuple[str, float]]:
-        """For balances that are the rate of change of a variable: that variable and its holdup."""
-        return {}
-
-    def _present(self, solutions: list[Solution]) -> list[Solution]:
-        """The solutions as states of the unit."""
-        return solutions
-
-    def _headline(self) -> str | None:
-        """The variable that tells states apart best, if the unit knows one."""
-        return None
-
-    def _notes(self) -> list[str]:
-        """What a reader of the result should know about the domain."""
-        return []
+        domain = dict(self._bounds)
+        for name, (low, high) in self.guide.limits(self._parameters).items():
+            own_low, own_high = domain[name]
+            if own_low > high or own_high < low:
+                raise ModelError(
+                    f"{name!r} was narrowed to [{own_low:g}, {own_high:g}], outside its "
+                    f"physical range [{low:g}, {high:g}] at these parameters."
+                )
+            domain[name] = float(max(own_low, low)), float(min(own_high, high))
+        return domain
 
 
 def _difference(left: sympy.Expr, right: sympy.Expr) -> sympy.Expr:

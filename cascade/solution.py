@@ -19,6 +19,7 @@ class Reason(StrEnum):
     NOT_SMOOTH = "an expression has a pole, a kink or the edge of its domain here"
     STRICT_INEQUALITY = "a root lies too close to a strict inequality to tell on which side"
     OVERFLOW = "an expression overflows here"
+    UNDERFLOW = "a value here is too small for doubles, below about 1e-290"
     NOT_SEARCHED = "the search stopped before it got here"
 
 

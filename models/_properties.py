@@ -9,9 +9,9 @@ import sympy
 from numpy.typing import ArrayLike
 
 from cascade import _checks
-from cascade._compile.call import Call, written_out
 from cascade._kernels.interval import Interval
 from cascade.errors import ModelError
+from cascade.expressions import Call, written_out
 from cascade.thermo import T
 
 from ._unit import Scope, total

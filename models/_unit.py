@@ -11,6 +11,7 @@ import sympy
 from cascade import _checks
 from cascade._kernels.interval import Floats, Interval
 from cascade.errors import ModelError
+from cascade.guide import Guide
 from cascade.model import Model
 from cascade.thermo import Mixture
 
@@ -27,7 +28,7 @@ class Unit(Model):
     """A model of a mixture, whose physical bounds and derived parameters follow its parameters."""
 
     def __init__(self, mixture: Mixture) -> None:
-        super().__init__()
+        super().__init__(_Adaptor(self))
         self.mixture = checked_mixture(mixture)
         self._ranges: list[tuple[list[str], Callable[[Values], Interval]]] = []
         self._revisions: list[Callable[[Values], Values | None]] = []
@@ -58,19 +59,32 @@ class Unit(Model):
             values.update(rule(values) or {})
         return values
 
-    def _domain(self) -> dict[str, Interval]:
-        domain = dict(self._bounds)
-        for names, rule in self._ranges:
-            low, high = rule(self._parameters)
-            for name in names:
-                own_low, own_high = domain[name]
-                if own_low > high or own_high < low:
-                    raise ModelError(
-                        f"{name!r} was narrowed to [{own_low:g}, {own_high:g}], outside its "
-                        f"physical range [{low:g}, {high:g}] at these parameters."
-                    )
-                domain[name] = float(max(own_low, low)), float(min(own_high, high))
-        return domain
+
+class _Adaptor(Guide):
+    def __init__(self, unit: Any) -> None:
+        self._unit = unit
+
+    def revise(self, parameters: dict[str, float]) -> dict[str, float]:
+        return self._unit._revised(parameters)
+
+    def limits(self, parameters: Values) -> Mapping[str, Interval]:
+        found = [(names, rule(parameters)) for names, rule in self._unit._ranges]
+        return {name: ends for names, ends in found for name in names}
+
+    def starts(self, check: Callable[[], None]) -> Any:
+        return getattr(self._unit, "_starting_points", list)()
+
+    def holdups(self) -> Any:
+        return getattr(self._unit, "_holdups", dict)()
+
+    def present(self, solutions: Any) -> Any:
+        return getattr(self._unit, "_present", list)(solutions)
+
+    def headline(self) -> Any:
+        return getattr(self._unit, "_headline", str)()
+
+    def notes(self, is_empty: bool) -> Any:
+        return getattr(self._unit, "_notes", list)()
 
 
 class Scope:

@@ -12,12 +12,12 @@ import sympy
 from numpy.typing import ArrayLike
 
 from cascade import _checks
-from cascade._compile.call import Between
 from cascade._compile.sketch import enclose
 from cascade._kernels.interval import Floats, Interval
 from cascade._local.function import middle, overlap, padded
 from cascade._search.run import solve_all
 from cascade._tables import Block, Displayed, Table
+from cascade.expressions import Between
 from cascade.thermo import Mixture
 
 from ._properties import Properties

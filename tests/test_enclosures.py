@@ -9,13 +9,13 @@ import sympy
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from cascade._compile.call import Between, LogDifference, LogSum
 from cascade._compile.sketch import Sketch
 from cascade._kernels import operations as ops
 from cascade._kernels.contract import Step, contract, new_workspace
 from cascade._kernels.evaluate import differentiate, evaluate
 from cascade._kernels.rounding import LIBM_ULPS
 from cascade._search.highs import LinearPruning
+from cascade.expressions import Between, LogDifference, LogSum
 from cascade.results import Stats
 
 

@@ -9,7 +9,7 @@ import sympy
 from .._checks import unknown
 from .._kernels import operations as ops
 from ..errors import ModelError
-from .call import Between, Call, LogDifference, LogSum, Tangent, direction
+from ..expressions import Between, Call, LogDifference, LogSum, Tangent, direction
 from .constants import HULL
 from .dag import NO_NODE, Dag, Term
 from .tangents import Tangents

@@ -33,17 +33,19 @@ def solve(model: Model, guess: Mapping[Any, float] | Solution | None = None) -> 
         raise ModelError(f"solve needs a Model or a unit, not a {type(model).__name__}.")
     system = model._system()
     with np.errstate(all="ignore"):
-        attempts = _Attempts(system, model._holdups())
+        attempts = _Attempts(system, model.guide.holdups())
         for start in _starts(model, system, _checked_guess(system, guess)):
             root = attempts.converge(start)
             if root is not None:
-                return model._present([root.solution(system)])[0]
+                return model.guide.present([root.solution(system)])[0]
     raise ConvergenceError(attempts.complaint())
 
 
 def first_attempts(model: Model, system: System, check: Checkpoint) -> Root | None:
     """A solution from the model's first starting point, for a search to report early."""
-    return _Attempts(system, model._holdups(), check).converge(next(_starts(model, system, {})))
+    return _Attempts(system, model.guide.holdups(), check).converge(
+        next(_starts(model, system, {}))
+    )
 
 
 def _checked_guess(system: System, guess: Any) -> dict[str, float]:
@@ -79,7 +81,7 @@ def _starts(model: Model, system: System, guess: Mapping[str, float]) -> Iterato
         point = [values.get(name, other) for name, other in zip(system.names, others, strict=True)]
         return np.clip(point, low, high)
 
-    own = (filled(values, default) for values in model._starting_points())
+    own = (filled(values, default) for values in model.guide.starts(never_stop))
     if guess.keys() >= set(system.names):
         yield filled(guess, default)
     elif guess:

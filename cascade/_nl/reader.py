@@ -3,7 +3,7 @@
 import math
 import os
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
 import sympy
@@ -11,17 +11,17 @@ import sympy
 from .._compile.definition import Constraint, Kind
 from .._kernels.interval import Interval
 from ..errors import CascadeWarning, FileFormatError, ModelError
+from ..guide import Guide
 from ..model import Model
 from .expressions import added, multiplied, read_expression
 from .lines import Lines, read_lines
 
 
-class _NlModel(Model):
+class _InitialValues(Guide):
     def __init__(self, start: Mapping[str, float]) -> None:
-        super().__init__()
         self._start = start
 
-    def _starting_points(self) -> Iterator[Mapping[str, float]]:
+    def starts(self, check: Callable[[], None]) -> Iterator[Mapping[str, float]]:
         return iter([self._start] if self._start else [])
 
 
@@ -155,7 +155,7 @@ class _Reader:
         raise self._lines.error("this is no bound or range. The file is damaged or truncated.")
 
     def model(self) -> Model:
-        model = _NlModel(self._start)
+        model = Model(_InitialValues(self._start))
         for name, bounds in zip(self._columns, self._limits["b"], strict=True):
             model.variable(name, *bounds)
         for k, (name, (low, high)) in enumerate(zip(self._rows, self._limits["r"], strict=True)):

@@ -26,6 +26,16 @@ def solutions(system: System, roots: Sequence[Root]) -> list[Solution]:
     return [root.solution(system) for root in ordered]
 
 
+def notes(search: Search) -> list[str]:
+    """What a reader should know about roots that are not among the solutions."""
+    if not any(root.standing is Standing.CONTRADICTED for root in search.prover.roots):
+        return []
+    return [
+        "Warning: a root of the other equations was dropped because a redundant "
+        "equation fails there. Check that it really follows from them."
+    ]
+
+
 def undecided(search: Search) -> list[Region]:
     unclear = (root.box for root in search.prover.roots if root.standing is Standing.UNCLEAR)
     troubles = search.undecided.regions + [Trouble(b, Reason.STRICT_INEQUALITY) for b in unclear]

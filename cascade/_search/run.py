@@ -12,7 +12,6 @@ import numpy as np
 from .. import _checks
 from .._compile.definition import Fingerprint
 from .._compile.system import System
-from .._local.roots import Standing
 from .._local.solve import first_attempts
 from .._progress import ProgressBar
 from .._tables import count
@@ -94,7 +93,7 @@ class _Run:
                 "The result to resume belongs to a different model. Its equations, bounds and "
                 "parameter values must all be the same. Leave out resume= to start afresh."
             )
-        self._notes = model._notes()
+        self._notes = model.guide.notes(False)
         self._search = Search(
             self._choose_space(
                 system, earlier.search if earlier and earlier.stats.boxes else wanted
@@ -117,12 +116,16 @@ class _Run:
     def _choose_space(self, system: System, wanted: str) -> Space:
         if wanted in classic.METHODS:
             return classic.ClassicSpace(system, wanted)
-        special = None if wanted == "general" else self._model._structured_space(system)
+        special = (
+            None
+            if wanted == "general"
+            else getattr(self._model, "_structured_space", lambda _: None)(system)
+        )
         if isinstance(special, str):
             self._notes.append(f"The general search ran, because {special}.")
         if isinstance(special, Space):
             return special
-        return GeneralSpace(system, self._model._contractors(system))
+        return GeneralSpace(system, getattr(self._model, "_contractors", lambda _: [])(system))
 
     def every(self, seconds: float, chore: Callable[[], None]) -> None:
         """Do a chore now, so that it fails early if it must, and then at intervals."""
@@ -180,7 +183,7 @@ class _Run:
         while on_solution and self._announced < len(roots):
             self._announced += 1
             new = outcome.solutions(self._system, [roots[self._announced - 1]])
-            for solution in self._model._present(new):
+            for solution in self._model.guide.present(new):
                 bar.erase()
                 on_solution(solution)
         if bar.is_due():
@@ -192,19 +195,17 @@ class _Run:
             self._chore_due = time.monotonic() + self._chore_interval
 
     def result(self, stopped_by: str | None) -> Result:
-        search, notes = self._search, list(self._notes)
-        if any(root.standing is Standing.CONTRADICTED for root in search.prover.roots):
-            notes.append(
-                "Warning: a root of the other equations was dropped because a redundant "
-                "equation fails there. Check that it really follows from them."
-            )
+        search = self._search
+        notes = [*self._notes, *outcome.notes(search)]
         if self._farm and self._farm.failure:
             notes.append(f"The workers failed ({self._farm.failure!r}), so one process went on.")
         with np.errstate(all="ignore"):
             pending = outcome.pending(search, self._unfinished())
         seconds = time.monotonic() - self._limits.started
         return Result(
-            solutions=self._model._present(outcome.solutions(self._system, search.prover.roots)),
+            solutions=self._model.guide.present(
+                outcome.solutions(self._system, search.prover.roots)
+            ),
             undecided=outcome.undecided(search),
             pending=pending,
             stats=self._before + search.stats + Stats(seconds=seconds),

@@ -72,7 +72,7 @@ def bifurcation(
     ]
     folds = sorted(tracer.folds, key=lambda fold: fold.parameter)
     return Diagram(
-        name, branches, folds, found, notes + tracer.notes, model._headline() or names[0]
+        name, branches, folds, found, notes + tracer.notes, model.guide.headline() or names[0]
     )
 
 
@@ -105,7 +105,7 @@ class _Tracer:
     def __init__(self, model: Model, definition: Definition, name: str, span: Interval) -> None:
         self._problem = definition, name, span
         self.curve = Curve(*self._problem)
-        self._holdups = model._holdups()
+        self._holdups = model.guide.holdups()
         self.folds: list[Fold] = []
         self.notes: list[str] = []
 

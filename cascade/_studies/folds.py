@@ -5,7 +5,6 @@ import contextlib
 import numpy as np
 import sympy
 
-from .._compile.call import Tangent, direction, written_out
 from .._compile.definition import Definition, Kind
 from .._kernels.interval import Floats, Interval
 from .._local.function import Function
@@ -13,6 +12,7 @@ from .._local.newton import newton
 from .._local.proof import Krawczyk
 from .._search.run import solve_all
 from ..errors import CascadeError
+from ..expressions import Tangent, direction, written_out
 from .curve import Curve, Point, freed
 
 _MOST_FOR_DETERMINANT = 4  # variables

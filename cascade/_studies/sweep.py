@@ -124,7 +124,7 @@ def _starting_sweep(
     # What the swept parameters were set to beforehand, and so the domain, makes no difference.
     first = model.parameters | {name: values[0] for name, values in axes.items()}
     with contextlib.suppress(CascadeError):
-        first = model._revised(dict(first))
+        first = model.guide.revise(dict(first))
     identity = dataclasses.replace(definition, bounds=model._bounds, parameters=first).fingerprint()
     if resume is None:
         whole = [Region(definition.bounds, Reason.NOT_SEARCHED, {"share": 1.0})]

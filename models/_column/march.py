@@ -10,9 +10,9 @@ from collections.abc import Mapping, Sequence
 
 from sympy import Expr
 
-from cascade._compile.call import LogDifference, LogSum
 from cascade._kernels.cells import LIQUID, VAPOR
 from cascade._march.route import Route, Stage
+from cascade.expressions import LogDifference, LogSum
 
 from .._estimates import splits_when_boiling
 from .._unit import Values, total

@@ -11,9 +11,9 @@ from collections.abc import Callable, Sequence
 import sympy
 from sympy import Expr
 
-from cascade._compile.call import LogSum
 from cascade._kernels.interval import Interval
 from cascade._march.route import Route
+from cascade.expressions import LogSum
 
 from .._unit import total
 from .atlas import exp, log
