@@ -132,3 +132,17 @@ def test_warnings_and_mistakes():
     ]:
         with pytest.raises(ModelError, match=message):
             mistake()
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: z_factor(40, 2, "dak"),
+        lambda: z_factors(40, 2, "dak"),
+        lambda: VanDerWaals(a=3, b=1 / 3, gas_constant=8 / 3).volumes(1, 1),
+    ],
+)
+def test_a_warning_points_at_the_caller(call):
+    with pytest.warns(CascadeWarning) as caught:
+        call()
+    assert {(w.filename, w.lineno) for w in caught} == {(__file__, call.__code__.co_firstlineno)}

@@ -4,7 +4,6 @@ Each correlation gives Z from a reduced density. The density solves density * Z 
 """
 
 import functools
-import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -12,7 +11,8 @@ import numpy as np
 import sympy
 from numpy.typing import ArrayLike, NDArray
 
-from cascade import CascadeWarning, Model, ModelError, _checks, solve_all
+from cascade import Model, ModelError, _checks, solve_all
+from cascade.errors import warn
 
 Array = NDArray[np.float64]
 _d, _t = sympy.symbols("density t")  # t = 1 / Tr
@@ -108,8 +108,7 @@ def _checked(Pr: ArrayLike, Tr: ArrayLike, method: str) -> tuple[Array, Array]:
 def _warn(where: Any, Pr: Array, Tr: Array, what: str) -> None:
     if where.any():
         others = f", like {where.sum() - 1} more," if where.sum() > 1 else ""
-        message = f"The point Pr = {Pr[where][0]:g}, Tr = {Tr[where][0]:g}{others} {what}"
-        warnings.warn(message, CascadeWarning, stacklevel=3)
+        warn(f"The point Pr = {Pr[where][0]:g}, Tr = {Tr[where][0]:g}{others} {what}")
 
 
 def _gas_bracket(method: str, coldness: Array, target: Array) -> tuple[Array, Array, Any]:

@@ -1,12 +1,12 @@
 """Cubic equations of state: P = RT / (v - b) - a(T) / ((v + epsilon b)(v + sigma b))."""
 
 import math
-import warnings
 from typing import Any, ClassVar
 
 import sympy
 
-from cascade import CascadeWarning, Model, ModelError, _checks, solve_all
+from cascade import Model, ModelError, _checks, solve_all
+from cascade.errors import warn
 
 from .constants import GAS_CONSTANT
 
@@ -83,11 +83,9 @@ class CubicEquation:
         found = [self._volume(s["v"], s.bounds("v"), True, T, P) for s in result.solutions]
         for low, high in (region.bounds("v") for region in result.undecided):
             found.append(self._volume((low + high) / 2, (low, high), False, T, P))
-            warnings.warn(
+            warn(
                 f"Roots merge between v = {low:.9g} and {high:.9g}, as at a critical point or a "
-                "spinodal. One unproved volume stands for them.",
-                CascadeWarning,
-                stacklevel=2,
+                "spinodal. One unproved volume stands for them."
             )
         for volume in found:
             volume.stable = volume.fugacity <= min(other.fugacity for other in found) * (1 + 1e-13)
