@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from .._compile.system import System
 from .._kernels.evaluate import differentiate, evaluate
 from .._kernels.interval import Floats
-from .linear import Factoriser
+from .linear import Orderings, orderings_of
 
 LinearSolver = Callable[[Floats], Floats]
 
@@ -82,7 +82,7 @@ class Function:
         pattern = self.system.pattern
         rows = self.row_sizes(nonzeros, np.where(x == 0.0, self.typical, np.abs(x)))
         scaled = nonzeros / rows[pattern.row]
-        solve = self._factoriser(scaled) if np.isfinite(scaled).all() else None
+        solve = self.orderings.factoriser(scaled) if np.isfinite(scaled).all() else None
         if solve is None:
             return None
         if transposed:
@@ -90,5 +90,5 @@ class Function:
         return lambda b: solve((b.T / rows).T, False)
 
     @functools.cached_property
-    def _factoriser(self) -> Factoriser:
-        return Factoriser(self.system.pattern)
+    def orderings(self) -> Orderings:
+        return orderings_of(self.system.pattern)

@@ -1,5 +1,6 @@
 """LU factors of matrices with one pattern, by LAPACK if they are banded and SuperLU if not."""
 
+import functools
 from collections.abc import Callable
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.sparse.linalg import splu
 
 from .._compile.system import Pattern
 from .._kernels.interval import Floats
+from .elimination import Plan, plan_elimination
 
 _WIDEST_BAND = 120
 Solver = Callable[[Floats, bool], Floats]  # takes a right-hand side, and whether to transpose
@@ -61,3 +63,28 @@ class Factoriser:
         except RuntimeError:
             return None
         return lambda b, transposed: lu.solve(b, "T" if transposed else "N")
+
+
+class Orderings:
+    """What is worked out once for a pattern, on first need. Threads may share it."""
+
+    def __init__(self, pattern: Pattern) -> None:
+        self._pattern = pattern
+
+    @functools.cached_property
+    def factoriser(self) -> Factoriser:
+        return Factoriser(self._pattern)
+
+    @functools.cached_property
+    def plan(self) -> Plan | None:
+        return plan_elimination(self._pattern)
+
+
+def orderings_of(pattern: Pattern) -> Orderings:
+    """The same object for as long as a pattern is in use, whatever the model's parameters."""
+    return _orderings(*(np.asarray(part, np.int64).tobytes() for part in pattern))
+
+
+@functools.lru_cache(maxsize=16)
+def _orderings(*parts: bytes) -> Orderings:
+    return Orderings(Pattern(*(np.frombuffer(part, np.int64) for part in parts)))

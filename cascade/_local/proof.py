@@ -5,17 +5,19 @@ If |C f(x)| + M r < r, then X holds exactly one root. If M v < v for some positi
 X holds at most one.
 """
 
-from collections.abc import Callable, Iterator
+import functools
+from collections.abc import Iterator
 
 import numpy as np
 
 from .._kernels.interval import Floats
-from .._kernels.krawczyk import bound_defect, bound_steps
-from .._kernels.rounding import EPS, TINY
-from .function import Function, LinearSolver, middle, padded, widths
+from .._kernels.rounding import EPS
+from .function import Function, padded, widths
 from .newton import Checkpoint, never_stop
+from .preconditioners import Defect, Dense, Preconditioner, Sparse
 
-_BLOCK_ENTRIES = 2_000_000  # C and M are dense, so large ones are made in blocks and not kept
+_ALWAYS_DENSE = 100  # unknowns
+_MOST_DENSE = 2500  # the dense test takes their square in time, or more
 
 
 class Krawczyk:
@@ -23,86 +25,65 @@ class Krawczyk:
 
     def __init__(self, function: Function, x: Floats, check: Checkpoint = never_stop) -> None:
         self._function, self._x, self._check = function, x, check
-        self._is_small = function.size**2 <= _BLOCK_ENTRIES
-        self._kept: list[tuple[int, Floats]] = []
-        self._solve: LinearSolver | None = None
-        slopes = function.jacobian() if function.at(x) else None
-        if slopes is not None:
-            self._residuals = function.residuals()
-            self._solve = function.factor(middle(slopes), x, transposed=True)
 
-    def _inverse(self) -> Iterator[tuple[int, Floats]]:
-        """Blocks of rows of C, each with the number of its first row."""
-        if self._kept:
-            yield from self._kept
-            return
-        assert self._solve is not None
-        size = self._function.size
-        height = _BLOCK_ENTRIES // size
-        for first in range(0, size, height):
-            self._check()
-            units = np.eye(size, min(height, size - first), -first)
-            block = first, np.ascontiguousarray(self._solve(units).T)
-            if self._is_small:
-                self._kept.append(block)
-            yield block
+    @functools.cached_property
+    def _dense(self) -> Dense:
+        return Dense(self._function, self._x, self._check)
 
-    def _defect(self, box: Floats) -> Callable[[Floats], Floats] | None:
-        """A function that bounds M v from above, for M on the box. None if f is not smooth."""
-        function, pattern = self._function, self._function.system.pattern
-        slopes = function.jacobian() if function.at(box) else None
-        if slopes is None:
-            return None
-        centre = middle(slopes)
-        radius = np.maximum(slopes[:, 1] - centre, centre - slopes[:, 0]) * (1.0 + 2.0 * EPS)
-
-        def blocks() -> Iterator[Floats]:
-            for first, inverse in self._inverse():
-                defect, scratch = np.empty_like(inverse), np.empty(function.size)
-                nonzeros = pattern.pointer, pattern.column, centre, radius
-                bound_defect(inverse, first, *nonzeros, defect, scratch)
-                yield defect
-
-        kept = list(blocks()) if self._is_small else None
-
-        def times(v: Floats) -> Floats:
-            product = np.concatenate([defect @ v for defect in kept or blocks()])
-            return product + (function.size + 2) * (EPS * product + TINY)
-
-        return times
+    def _preconditioners(self) -> Iterator[Preconditioner]:
+        """The cheaper first. The dense one is sharper, and needs no structure."""
+        function = self._function
+        if function.size > _ALWAYS_DENSE and function.orderings.plan is not None:
+            yield Sparse(function, self._x, function.orderings.plan, self._check)
+        if function.size <= _MOST_DENSE:
+            yield self._dense
 
     def enclose_root(self) -> Floats | None:
         """A narrow box near the point that holds exactly one root, if the test succeeds."""
-        if self._solve is None:
+        roots = map(self._enclose_with, self._preconditioners())
+        return next((root for root in roots if root is not None), None)
+
+    def _enclose_with(self, preconditioner: Preconditioner) -> Floats | None:
+        found = preconditioner.steps()
+        if found is None:
             return None
-        x, steps = self._x, np.empty((self._function.size, 2))
-        for first, inverse in self._inverse():
-            bound_steps(inverse, self._residuals, steps[first : first + len(inverse)])
-        reach = np.abs(steps).max(axis=1)
+        x, steps = found
+        reach = np.maximum(-steps[:, 0], steps[:, 1])
         radius = 2.0 * reach + 4.0 * EPS * np.abs(x)
         for _ in range(6):
-            times = self._defect(padded(x[:, None], radius)) if np.isfinite(radius).all() else None
+            is_finite = np.isfinite(radius).all()
+            times = preconditioner.defect(padded(x[:, None], radius)) if is_finite else None
             if times is None:
                 return None
             spread = times(radius)
-            if (np.nextafter(reach + spread, np.inf) < radius).all():
+            if (reach + spread < radius).all():  # rounding is monotone, so this is exact
                 root = padded(x[:, None] - padded(steps, spread)[:, ::-1], 0.0)
                 # Rounding outward may have left the box on which uniqueness was shown.
-                is_inside = (np.abs(root - x[:, None]).max(axis=1) * (1.0 + EPS) < radius).all()
+                is_inside = (np.abs(root - x[:, None]) < radius[:, None]).all()
                 return root if is_inside or self.at_most_one_root(root) else None
             radius = np.maximum(radius, 2.0 * (reach + spread))
         return None
 
     def at_most_one_root(self, box: Floats) -> bool:
-        times = None if self._solve is None else self._defect(box)
-        if times is None:
-            return False
-        weights = first = widths(box) + 1e-280
-        for _ in range(8):
-            image = times(weights)
-            if (image < weights).all():
-                return True
-            if not (image < weights).any():
-                break  # the spectral radius is at least 1, so no weights will do
-            weights = image + 1e-3 * first
+        for preconditioner in self._preconditioners():
+            times = preconditioner.regularity_defect(box)
+            if times is None:
+                return False
+            growth = _growth(times, widths(box) + 1e-280)
+            if growth < 1.0 or growth > preconditioner.most_excess:
+                return growth < 1.0
         return False
+
+
+def _growth(times: Defect, first: Floats) -> float:
+    """Below 1 only if M v < v for some positive v. Otherwise a guess at M's spectral radius."""
+    weights = first
+    for _ in range(8):
+        image = times(weights)
+        is_smaller = image < weights
+        if is_smaller.all():
+            return 0.0
+        if not is_smaller.any():
+            break  # the spectral radius is at least 1, so no weights will do
+        weights = image + 1e-3 * first
+    return float(np.nan_to_num(np.median(image / weights), nan=np.inf).clip(1.0))

@@ -21,7 +21,6 @@ from .transient import holdup_entries, settle
 
 _RANDOM_STARTS = 12
 _SETTLING = ((0.01, 500), (0.002, 1500))  # the tolerance of each try, and its most steps
-_MOST_PROVED = 2000  # unknowns; the proof takes their square in time
 
 
 def solve(model: Model, guess: Mapping[Any, float] | Solution | None = None) -> Solution:
@@ -160,11 +159,9 @@ class _Attempts:
     def _verified(self, x: Floats, converged: bool) -> Root | None:
         """The root at x: a proved one, or else one whose residuals are only rounding errors."""
         function = self._function
-        if self._system.size <= _MOST_PROVED:
-            box = Krawczyk(function, x, self._check).enclose_root()
-            is_near = box is not None and (converged or np.allclose(box.T, x, rtol=1e-9, atol=0))
-            if box is not None and is_near:
-                return Root(box, self._judge.standing(box))
+        box = Krawczyk(function, x, self._check).enclose_root()
+        if box is not None and (converged or np.allclose(box.T, x, rtol=1e-9, atol=0)):
+            return Root(box, self._judge.standing(box))
         # Newton's method nears a multiple root at zero without ever arriving.
         snapped = np.where(np.abs(x) < 1e-7 * function.typical, 0.0, x)
         for point in (snapped, x) if converged else (snapped,):
