@@ -14,6 +14,8 @@ import numba
 from numba.core import event
 from numba.extending import register_jitable
 
+from .cache import CheckedCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Callees inherit fastmath and the error model, so every kernel states both. Kernels
@@ -56,14 +58,14 @@ def _cache_folder(module: str) -> str | None:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk where that is possible."""
-    users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = folder = _cache_folder(function.__module__.rpartition(".")[2])
-    try:
-        cache = folder is not None
-        compiler = numba.njit(cache=cache, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
-        return cast(Function, compiler(function))
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    if folder := _cache_folder(function.__module__.rpartition(".")[2]):
+        users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+        try:
+            compiled._cache = CheckedCache(function)
+        finally:
+            numba.config.CACHE_DIR = users_folder
+    return cast(Function, compiled)
 
 
 def compile_for(function: Any, *arguments: Any) -> None:
