@@ -1,7 +1,7 @@
 """Questions about boxes that a search asks too often to leave to NumPy."""
 
 from .interval import EMPTY, Floats, Indices, hull, load, narrow, store
-from .jit import kernel
+from .jit import inner, kernel
 
 
 @kernel
@@ -28,20 +28,41 @@ def relative_widths(
 
 
 @kernel
-def only_neighbour(others: Floats, box: Floats, margin: float) -> int:
-    """The one of `others` that meets the box widened by `margin` of its widths, or else -1."""
-    found = -1
-    for k in range(len(others)):
-        meets = True
+def insert_leaf(tree: Floats, place: int, box: Floats) -> None:
+    """Put the next box in a tree of hulls. Node k has the children 2k and 2k + 1, and the second
+    half of the nodes are the leaves."""
+    node, is_first = len(tree) // 2 + place, True
+    while node:
         for i in range(len(box)):
-            extra = margin * (box[i, 1] - box[i, 0])
-            if others[k, i, 0] > box[i, 1] + extra or others[k, i, 1] < box[i, 0] - extra:
-                meets = False
-                break
-        if meets and found >= 0:
-            return -1
-        found = k if meets else found
-    return found
+            new = load(box, i)
+            store(tree[node], i, new if is_first else hull(load(tree[node], i), new))
+        node, is_first = node // 2, is_first and node % 2 == 0
+
+
+@inner
+def _meets(other: Floats, box: Floats, margin: float) -> bool:
+    for i in range(len(box)):
+        extra = margin * (box[i, 1] - box[i, 0])
+        if other[i, 0] > box[i, 1] + extra or other[i, 1] < box[i, 0] - extra:
+            return False
+    return True
+
+
+@kernel
+def find_neighbours(tree: Floats, count: int, box: Floats, margin: float, found: Indices) -> int:
+    """Fill `found` with those of the tree's `count` leaves that meet the box, widened by `margin`
+    of its widths. Returns how many it wrote."""
+    number, place, span = 0, 0, len(tree) // 2  # the node at hand covers `span` leaves from `place`
+    while place < count and number < len(found):
+        if _meets(tree[(len(tree) // 2 + place) // span], box, margin):
+            if span > 1:
+                span //= 2
+                continue
+            found[number] = place
+            number += 1
+        place += span
+        span = place & -place  # the largest node that starts here
+    return number
 
 
 @kernel

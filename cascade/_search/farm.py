@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from typing import NamedTuple
 
+import numpy as np
+
 from .._local.roots import Root
 from .._workers import Crew, Parcel
 from ..results import Stats
@@ -15,32 +17,42 @@ from .undecided import Trouble
 
 _BATCH_SECONDS = 0.2
 _MOST_FAILURES = 5  # batches lost in a row before the search goes on in this process
+# A batch carries only the latest roots and regions, which lie nearest to its boxes. A worker that
+# comes upon an older one finds it anew, and the search merges the two.
+_MOST_KNOWN = 32
 
 
 class Batch(NamedTuple):
-    """Boxes with what is known so far. Workers take one and return one."""
+    """Boxes with what was lately found. Workers take one and return one."""
 
     tasks: list[Task]
     roots: list[Root]
     troubles: list[Trouble]
     stats: Stats  # going out, the most boxes to work on; coming back, the work done
+    # Boxes given up, and those too narrow to split, by which a hopeless search ends. Going out,
+    # so far; coming back, in this batch.
+    given_up: int
+    unsplittable: int
 
 
 def work_on(parcel: Parcel, batch: Batch) -> Batch:
     space: Space = parcel.open()
     deadline = time.monotonic() + _BATCH_SECONDS
     search = Search(space, lambda: None)
-    search.stack, search.undecided.regions = list(batch.tasks), list(batch.troubles)
+    undecided = search.undecided
+    search.stack, undecided.regions = list(batch.tasks), list(batch.troubles)
+    undecided._given_up, undecided._unsplittable = batch.given_up, batch.unsplittable
     for root in batch.roots:
         search.prover.add(root)
+    given = len(search.prover.roots)
     while search.stack and search.stats.boxes < batch.stats.boxes:
         search.step()
         if time.monotonic() > deadline:
             break
     known = {id(trouble) for trouble in batch.troubles}
-    grown = [trouble for trouble in search.undecided.regions if id(trouble) not in known]
-    new_roots = search.prover.roots[len(batch.roots) :]
-    return Batch(search.stack, new_roots, grown, search.stats)
+    grown = [trouble for trouble in undecided.regions if id(trouble) not in known]
+    counts = undecided._given_up - batch.given_up, undecided._unsplittable - batch.unsplittable
+    return Batch(search.stack, search.prover.roots[given:], grown, search.stats, *counts)
 
 
 class Farm:
@@ -60,23 +72,37 @@ class Farm:
         stack = self._search.stack
         boxes_left -= sum(batch.stats.boxes for batch in self._lent.values())
         while stack and len(self._lent) < self._width and boxes_left > 0 and not self.failure:
-            idle = self._width - len(self._lent)
-            # Every other box of a stack is about half of its work.
-            shares = max(idle, 2) if len(stack) > 1 else 1
-            known = self._search.prover.roots, self._search.undecided.regions
-            batch = Batch(stack[::-shares][::-1], *known, Stats(-(-boxes_left // self._width)))
+            portion, undecided = self._portion(), self._search.undecided
+            batch = Batch(
+                stack[portion],
+                self._search.prover.roots[-_MOST_KNOWN:],
+                undecided.regions[-_MOST_KNOWN:],
+                Stats(-(-boxes_left // self._width)),
+                undecided._given_up,
+                undecided._unsplittable,
+            )
             try:
                 future = self._executor.submit(work_on, self._parcel, batch)
             except Exception as error:  # the executor is broken or shut down
                 self.failure = error
                 break
             self._lent[future] = batch
-            del stack[::-shares]
+            del stack[portion]
             boxes_left -= batch.stats.boxes
-        for future in wait(self._lent, 0.05, FIRST_COMPLETED).done:
-            self._take_back(future)
+        done = wait(self._lent, 0.05, FIRST_COMPLETED).done
+        if done:  # one at a time, so that its boxes go out again before others bury them
+            self._take_back(next(future for future in self._lent if future in done))
         if self.failure:
             self.recall()
+
+    def _portion(self) -> slice:
+        """The part of the stack for the next worker."""
+        stack, parts = self._search.stack, max(self._width - len(self._lent), 2)
+        if not self._search.undecided.regions:
+            return slice((len(stack) - 1) % parts, None, parts)  # every other box is half the work
+        # An undecided region grows by taking in its neighbours in turn, so they stay together.
+        shares = np.cumsum([task.share for task in reversed(stack)])
+        return slice(-max(int(np.searchsorted(shares, shares[-1] / parts)), 1), None)
 
     def _take_back(self, future: Future[Batch]) -> None:
         search = self._search
@@ -90,8 +116,11 @@ class Farm:
             self._failures = 0
             for root in batch.roots:
                 search.prover.add(root)
+            given_up = search.undecided._given_up + batch.given_up
             for trouble in batch.troubles:
                 search.undecided.add(trouble)
+            search.undecided._given_up = given_up
+            search.undecided._unsplittable += batch.unsplittable
             search.stack += batch.tasks
             search.stats += batch.stats
         del self._lent[future]

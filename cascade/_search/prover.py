@@ -5,12 +5,14 @@ import functools
 import numpy as np
 
 from .._compile.system import System
-from .._kernels.boxes import only_neighbour
 from .._kernels.interval import Floats
-from .._local.function import Function, joined, middle, overlap, padded
+from .._local.function import Function, joined, middle, padded
 from .._local.newton import Checkpoint, newton
 from .._local.proof import Krawczyk
-from .._local.roots import Judge, Root
+from .._local.roots import Judge, Root, Standing
+from ..solution import Reason
+from .shelf import Shelf
+from .undecided import Trouble, Undecided
 
 
 class Prover:
@@ -20,30 +22,45 @@ class Prover:
         self.function, self._check = Function(system), check
         self._judge = Judge(self.function)
         self.roots: list[Root] = []
-        self._boxes = np.zeros((0, system.size, 2))
+        self.undecided = Undecided(self.function)
+        self._boxes = Shelf(system.size)
+        self._test_at = functools.lru_cache(maxsize=8)(self._new_test)
         if system.size == 0:  # every variable is fixed, and that point is the one root
             self.add(Root(system.domain, self._judge.standing(system.domain)))
-        self._test_at = functools.lru_cache(maxsize=8)(self._new_test)
 
     def _new_test(self, root: int) -> Krawczyk:
         return Krawczyk(self.function, middle(self.roots[root].box), self._check)
 
     def add(self, root: Root) -> None:
-        """Keep a root, unless its box meets that of a known one, which is then the same root
-        or too close to tell. In the second case `clears` fails, and the search says so."""
-        if not overlap(self._boxes, root.box).any():
-            boxes = np.concatenate([self._boxes, root.box[None]])
-            self.roots, self._boxes = [*self.roots, root], boxes
+        """Keep a proved root. If its box meets that of a known one, then either the two are proved
+        to be one root, or the new box is undecided."""
+        near = self._boxes.meeting(root.box)
+        if not near:
+            self.roots.append(root)
+            self._boxes.append(root.box)
+        elif root.standing not in (Standing.OUTSIDE, Standing.CONTRADICTED):
+            with np.errstate(all="ignore"):
+                if not any(self._is_same(known, root.box) for known in near):
+                    self.undecided.add(Trouble(root.box, Reason.SINGULAR))
+
+    def _is_same(self, known: int, box: Floats) -> bool:
+        """Whether the one root in a box is a known one. It is if either box holds the other."""
+        boxes = box, self.roots[known].box
+        both = joined(*boxes)
+        is_nested = any((both == one).all() for one in boxes)
+        return is_nested or self._test_at(known).at_most_one_root(both)
 
     def hunt(self, start: Floats, bounds: Floats, iterations: int) -> None:
         """Try to find and prove a root from a starting point."""
         x, converged = newton(self.function, start, bounds, iterations, self._check)
-        if converged and not overlap(self._boxes, padded(x[:, None], 1e-14 * np.abs(x))).any():
+        if converged and not self._boxes.meeting(padded(x[:, None], 1e-14 * np.abs(x))):
             box = Krawczyk(self.function, x, self._check).enclose_root()
             if box is not None:
                 self.add(Root(box, self._judge.standing(box)))
 
     def clears(self, box: Floats) -> bool:
         """Whether the box is proved to hold no root but a known one."""
-        near = only_neighbour(self._boxes, box, 0.1)
-        return near >= 0 and self._test_at(near).at_most_one_root(joined(box, self._boxes[near]))
+        near = self._boxes.meeting(box, 0.1)
+        if len(near) != 1:
+            return False
+        return self._test_at(near[0]).at_most_one_root(joined(box, self.roots[near[0]].box))

@@ -10,7 +10,6 @@ from .._local.newton import Checkpoint
 from ..results import Stats
 from .prover import Prover
 from .space import Space
-from .undecided import Undecided
 
 
 class Task(NamedTuple):
@@ -24,7 +23,7 @@ class Search:
     def __init__(self, space: Space, check: Checkpoint) -> None:
         self.space = space
         self.prover = Prover(space.system, check)
-        self.undecided = Undecided(self.prover.function)
+        self.undecided = self.prover.undecided
         self.stack: list[Task] = []
         self.stats = Stats()
         self._next_hunt, self._next_turn = 48, 256.0
