@@ -53,7 +53,7 @@ def _cache_folder(module: str) -> str | None:
     """A folder named after all sources that a module uses, since Numba misses edits to a callee."""
     root = _cache_root()
     stamp = repr([numba.__version__, numba.config.BOUNDSCHECK, sorted(_sources(module).items())])
-    return root and str(root / hashlib.sha256(stamp.encode()).hexdigest()[:16])
+    return str(root / hashlib.sha256(stamp.encode()).hexdigest()[:16]) if root else None
 
 
 def kernel(function: Function) -> Function:
