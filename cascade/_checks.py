@@ -5,12 +5,14 @@ import math
 import numbers
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 import sympy
 from numpy.typing import NDArray
 
+from ._numbers import Rounded, comparable, exact_value
 from .errors import ModelError
 
 
@@ -31,6 +33,23 @@ def real(value: Any, what: str, *, infinite: bool = False) -> float:
     if math.isinf(number) and not infinite:
         raise ModelError(f"{what} is infinite. Give a finite number.")
     return number
+
+
+def exact(value: Any, what: str) -> float:
+    """A real number that, if it is no double, remembers its exact value."""
+    number = real(value, what)
+    if isinstance(value, float):
+        return value if isinstance(value, Rounded) else number
+    if number == 0.0 and isinstance(value, Decimal) and value and value.adjusted() < -5000:
+        raise ModelError(f"{what} is far below the range of doubles. Rescale it.")
+    given = exact_value(value)
+    if isinstance(given, Fraction):
+        return number if given == number else Rounded(number, given)
+    try:
+        given.evalf(strict=True)
+    except sympy.PrecisionExhausted:
+        raise ModelError(f"{what}, {value}, cannot be told from zero. Simplify it.") from None
+    return Rounded(number, given)
 
 
 def positive(value: Any, what: str) -> float:
@@ -59,9 +78,12 @@ def _bound(value: Any, what: str, outward: float) -> float:
     if value is None:
         return outward
     number = real(value, what, infinite=True)
-    if isinstance(value, float | np.floating | np.ndarray) or math.isinf(number):
+    if isinstance(value, float) and not isinstance(value, Rounded):
         return number
-    exact = sympy.Rational(number) if isinstance(value, sympy.Expr) else number
+    value = value.exact if isinstance(value, Rounded) else comparable(value)
+    exact: Any = number
+    if isinstance(value, sympy.Expr) and math.isfinite(number):
+        exact = sympy.Rational(number)
     is_inward = exact < value if outward > 0 else exact > value
     return math.nextafter(number, outward) if is_inward else number
 

@@ -7,12 +7,16 @@ import itertools
 import math
 import numbers
 from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any, Self
 
 from . import _checks
 from ._kernels import interval as raw
 from ._kernels import operations as ops
 from ._kernels.lines import line_for
+from ._kernels.switches import maximum_plane
+from ._numbers import comparable, exact_value
 
 _new_symbols = itertools.count()
 
@@ -29,6 +33,9 @@ class _Operators:
         raise NotImplementedError
 
     def _times(self, other: Self) -> Self:
+        raise NotImplementedError
+
+    def _larger(self, other: Self) -> Self:
         raise NotImplementedError
 
     def _apply(self, op: int, p: raw.Interval = raw.ZERO) -> Self:
@@ -61,9 +68,16 @@ class _Operators:
         return (-self).__add__(other)
 
     def __pow__(self, exponent: Any) -> Self:
+        if isinstance(exponent, Interval) and exponent.lower == exponent.upper:
+            exponent = exponent.lower
         if isinstance(exponent, _Operators):
             return (self.log() * exponent).exp()
         p = Interval(exponent)._ends
+        if p[0] < p[1] and abs(p[0]) >= 2.0**53:  # doubles forget whether it is whole, or odd
+            exact = exact_value(exponent)
+            if isinstance(exact, Fraction) and exact.denominator == 1:
+                size = self._apply(ops.ABS)._apply(ops.POWER, p)
+                return self.sign() * size if exact.numerator % 2 else size
         return self._apply(ops.SQUARE) if p == (2.0, 2.0) else self._apply(ops.POWER, p)
 
     def __rpow__(self, base: Any) -> Self:
@@ -90,8 +104,43 @@ class _Operators:
     def tan(self) -> Self:
         return self._apply(ops.TAN)
 
+    def asin(self) -> Self:
+        return self._apply(ops.ASIN)
+
+    def acos(self) -> Self:
+        return self._apply(ops.ACOS)
+
+    def atan(self) -> Self:
+        return self._apply(ops.ATAN)
+
+    def sinh(self) -> Self:
+        return self._apply(ops.SINH)
+
+    def cosh(self) -> Self:
+        return self._apply(ops.COSH)
+
     def tanh(self) -> Self:
         return self._apply(ops.TANH)
+
+    def sign(self) -> Self:
+        return self._apply(ops.SIGN)
+
+    def max(self, *others: Any) -> Self:
+        """The largest of this and the others, at each point."""
+        largest = self
+        for other in others:
+            largest = largest._larger(self._operand(other))
+        return largest
+
+    def min(self, *others: Any) -> Self:
+        """The smallest of this and the others, at each point."""
+        return -(-self).max(*(-self._operand(other) for other in others))
+
+    def _operand(self, other: Any) -> Self:
+        lifted = self._lift(other)
+        if lifted is None:
+            raise TypeError(f"Cannot compare {type(self).__name__} with {type(other).__name__}.")
+        return lifted
 
 
 class Interval(_Operators):
@@ -130,7 +179,7 @@ class Interval(_Operators):
         return iter(self._ends)
 
     def __contains__(self, other: Any) -> bool:
-        low, high = other if isinstance(other, Interval) else (other, other)
+        low, high = other if isinstance(other, Interval) else [comparable(other)] * 2
         return bool(self.lower <= low and high <= self.upper)
 
     def __and__(self, other: "Interval") -> Self:
@@ -154,13 +203,16 @@ class Interval(_Operators):
     def _lift(self, other: Any) -> Self | None:
         if isinstance(other, Interval):
             return self._of(other._ends)
-        return type(self)(other) if isinstance(other, numbers.Real) else None
+        return type(self)(other) if isinstance(other, numbers.Real | Decimal) else None
 
     def _plus(self, other: Self) -> Self:
         return self._apply(ops.LINEAR, other._ends)
 
     def _times(self, other: Self) -> Self:
         return self._apply(ops.PRODUCT, other._ends)
+
+    def _larger(self, other: Self) -> Self:
+        return self._apply(ops.MAXIMUM, other._ends)
 
     def __neg__(self) -> Self:
         return self._of(raw.neg(self._ends))
@@ -242,6 +294,14 @@ class Affine(_Operators):
         rest = crossed * _NOISE + sum(square * Interval(0, 1) for square in squares)
         parts: list[tuple[Any, Affine]] = [(other._centre, self), (self._centre, other)]
         return self._made(self._centre * other._centre + rest, parts, self.range * other.range)
+
+    def _larger(self, other: Self) -> Self:
+        image = self.range.max(other.range)
+        if image.is_empty:
+            return self._made(image, [], image)
+        a, b, offset = maximum_plane((self - other).range._ends, image._ends, image._ends)
+        centre = self._centre * a + other._centre * b + Interval._of(offset)
+        return self._made(centre, [(a, self), (b, other)], image)
 
     def _over(self, other: Self) -> Self:
         """Kolev's quotient, c + (x - c y) / y, in which what x and y share cancels."""

@@ -10,6 +10,7 @@ from . import _checks
 from ._compile.definition import Constraint, Definition, Kind
 from ._compile.system import Structure, System
 from ._compile.translate import Translator
+from ._display import Equations
 from ._kernels.interval import Interval
 from ._latex import typeset
 from .errors import ModelError
@@ -64,9 +65,9 @@ class Model:
         return symbol
 
     def parameter(self, name: str, value: Any) -> sympy.Symbol:
-        """Declare a constant that `set` can change."""
+        """Declare a constant that `set` can change. A value such as 1/3 or pi stays exact."""
         name = self._new_name(name, "a parameter")
-        number = _checks.real(value, f"The value of parameter {name!r}")
+        number = _checks.exact(value, f"The value of parameter {name!r}")
         symbol = sympy.Symbol(name)
         self._reader().add_parameter(symbol)
         self._parameters[name] = number
@@ -77,7 +78,7 @@ class Model:
         for name in values:
             if name not in self._parameters:
                 raise ModelError(_checks.unknown(name, "parameter", self._parameters))
-        changes = {n: _checks.real(v, f"The value of parameter {n!r}") for n, v in values.items()}
+        changes = {n: _checks.exact(v, f"The value of parameter {n!r}") for n, v in values.items()}
         self._parameters = self.guide.revise(self._parameters | changes)
 
     def narrow(self, variable: str | sympy.Symbol, lower: Any = None, upper: Any = None) -> None:
@@ -175,7 +176,8 @@ class Model:
     def equations(self) -> dict[str, sympy.Expr]:
         """The expressions that must be zero, by name, redundant ones included."""
         constraints = self._constraints.values()
-        return {c.name: written_out(c.expression) for c in constraints if c.kind <= Kind.REDUNDANT}
+        equations = (c for c in constraints if c.kind <= Kind.REDUNDANT)
+        return Equations({c.name: written_out(c.expression) for c in equations})
 
     def latex(self) -> str:
         """The equations, inequalities and bounds as a LaTeX `aligned` environment."""
@@ -239,7 +241,7 @@ class Model:
         if (
             last is None
             or last.structure is not self._structure
-            or (last.definition.bounds, last.definition.parameters) != (domain, self._parameters)
+            or not last.definition.has_values(domain, self._parameters)
         ):
             last = System(self._structure, Definition(domain, self.parameters, constraints))
         self._compiled = last

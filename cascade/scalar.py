@@ -1,5 +1,6 @@
 """Classical root finders for one equation. They prove nothing; `solve_all` does."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -85,7 +86,8 @@ def find_root(
         f = f.lhs - f.rhs
     if derivative is None and isinstance(f, sympy.Expr) and method == "newton":
         real = sympy.Dummy(real=True)
-        derivative = f.xreplace(dict.fromkeys(f.free_symbols, real)).diff(real)
+        formula = f.xreplace(dict.fromkeys(f.free_symbols, real)).diff(real)
+        derivative = formula.replace(sympy.DiracDelta, lambda *_: sympy.S.Zero)  # off the jumps
     probe = Probe(_as_function(f, "f"), _checks.positive(ftol, "ftol") if ftol else 0.0)
 
     if method in stepping.METHODS:
@@ -128,9 +130,10 @@ def _as_function(given: Any, what: str) -> Callable[[float], Any]:
             names = _checks.listing(sorted(map(str, given.free_symbols)))
             raise ModelError(f"{what} has the symbols {names}. Substitute numbers for all but one.")
         exact = given.xreplace({n: sympy.Float(n, 17) for n in given.atoms(sympy.Float)})
-        return sympy.lambdify(
-            next(iter(given.free_symbols), sympy.Dummy()), exact, ["math", "mpmath"]
-        )
+        variable = next(iter(given.free_symbols), sympy.Dummy())
+        function = sympy.lambdify(variable, exact, ["math", "mpmath"])
+        # A Piecewise gives None where none of its conditions holds.
+        return lambda x: math.nan if (value := function(x)) is None else value
     if not callable(given):
         raise ModelError(
             f"{what} must be a function or a SymPy expression, not a {type(given).__name__}."

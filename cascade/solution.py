@@ -16,8 +16,9 @@ class Reason(StrEnum):
 
     SINGULAR = "the Jacobian is singular here, or nearly so, as at a multiple root"
     NOT_ISOLATED = "the solutions seem not to be isolated; one equation may follow from the others"
-    NOT_SMOOTH = "an expression has a pole, a kink or the edge of its domain here"
+    NOT_SMOOTH = "an expression has a pole, a kink, a jump or the edge of its domain here"
     STRICT_INEQUALITY = "a root lies too close to a strict inequality to tell on which side"
+    CONSTANT_CONSTRAINT = "a constraint without variables is too close to call"
     OVERFLOW = "an expression overflows here"
     UNDERFLOW = "a value here is too small for doubles, below about 1e-290"
     NOT_SEARCHED = "the search stopped before it got here"

@@ -2,6 +2,8 @@
 
 import math
 import runpy
+from decimal import Decimal
+from fractions import Fraction
 
 import mpmath
 import numpy as np
@@ -27,6 +29,13 @@ FUNCTIONS = [
     lambda x, m: m.sin(x) * m.cos(2 * x) - m.tanh(x) * x,
     lambda x, m: m.log(abs(x) + 0.5) / m.sqrt(x * x + 1) + 2**x,
     lambda x, m: x**3 - 3 / (x**4 + 1) ** 1.5 + m.tan(x / 9),
+    lambda x, m: m.sinh(x) - m.cosh(x / 2) * m.atan(x) + m.sign(x - 1),
+    lambda x, m: m.asin(x / 6) * m.acos(x / 5.5) - x,
+    lambda x, m: (
+        x.max(-x, x * x - 2, 1) - x.min(2)
+        if m is not mpmath
+        else max(x, -x, x * x - 2, 1) - min(x, 2)
+    ),
 ]
 KINDS = [
     Interval,
@@ -66,9 +75,36 @@ def test_interval_operations():
         Interval(2, 1)
 
 
+@pytest.mark.parametrize(
+    ("given", "exact"),
+    [
+        (np.int64(2**53 + 1), 2**53 + 1),
+        (np.array(2**64 - 1, np.uint64), 2**64 - 1),
+        (THIRD := np.longdouble(1) / 3, Fraction(*THIRD.as_integer_ratio())),
+        (Decimal("0.1"), Fraction(1, 10)),
+        (Fraction(-1, 10**400), Fraction(-1, 10**400)),
+        (10**400, 10**400),
+    ],
+    ids=range(6),
+)
+def test_a_number_that_is_no_double_is_enclosed(given, exact):
+    for made in (Interval(given), Affine(given).range):
+        assert made.lower <= exact <= made.upper and given in made
+    assert (given in Interval(made.lower)) == (made.lower == exact)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("n", [2**53 + 1, -(2**53) - 1, 2**53 + 2, 10**30, np.int64(2**62 + 1)])
+def test_a_huge_whole_exponent_keeps_its_parity(kind, n):
+    found = kind(-1, -1) ** n
+    found = getattr(found, "range", found)
+    assert (-1 if n % 2 else 1) in found and found.width < 1e-9
+
+
 def test_an_affine_form_knows_itself():
     x = Affine(1, 3)
     assert (x - x).range.width < 1e-14 and (x / x).range.width < 1e-14
+    assert (x.max(x - 1, 0) - x.min(x + 1)).range.width < 1e-13
     assert (x - Affine(1, 3)).range.width >= 4
 
 

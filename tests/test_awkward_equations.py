@@ -130,6 +130,25 @@ def test_a_root_where_the_function_is_not_smooth_is_kept_but_not_proved(function
     assert [region.reason for region in result.undecided] == [Reason.NOT_SMOOTH]
 
 
+@pytest.mark.parametrize(("low", "high"), [(0, 1e-300), (-1e-290, 1e-280), (-5e-324, 5e-324)])
+def test_a_tiny_domain_keeps_its_root(low, high):
+    assert is_kept(search(lambda x: Abs(x) - 3 * x + x**2, low, high), {"x": 0})
+
+
+def test_a_root_too_small_for_doubles_is_undecided():
+    m = Model()
+    x, y = m.variable("x", 0, 1), m.variable("y", 0, 3)
+    m.equation(log(x) + 1000 * y)
+    m.equation(y**2 + x - 2)
+    result = solve_all(m, max_boxes=200)
+    assert not result.pending and [r.reason for r in result.undecided] == [Reason.UNDERFLOW]
+    assert is_kept(result, {"x": mpmath.exp(-1000 * mpmath.sqrt(2)), "y": mpmath.sqrt(2)})
+
+
+def test_a_huge_odd_exponent_is_odd():
+    assert is_kept(search(lambda x: x ** (2**53 + 1) + 1, -1, 0), {"x": -1})
+
+
 def test_roots_on_the_boundary_are_flagged():
     result = search(lambda x: x * (x - 1) * (2 * x - 1), 0, 1)
     assert_exactly(result, [0, 0.5, 1])

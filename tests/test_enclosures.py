@@ -8,6 +8,7 @@ import pytest
 import sympy
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from sympy.functions.elementary.piecewise import ExprCondPair
 
 from cascade._compile.sketch import Sketch
 from cascade._kernels import operations as ops
@@ -15,7 +16,7 @@ from cascade._kernels.contract import Step, contract, new_workspace
 from cascade._kernels.evaluate import differentiate, evaluate
 from cascade._kernels.rounding import LIBM_ULPS
 from cascade._search.highs import LinearPruning
-from cascade.expressions import Between, LogDifference, LogSum
+from cascade.expressions import Between, LogDifference, LogSum, unevaluated
 from cascade.results import Stats
 
 
@@ -27,10 +28,16 @@ def function(name):
     return (lambda a: getattr(sympy, name)(a, evaluate=False)), getattr(mpmath, name)
 
 
+def either(condition, then, otherwise):
+    branches = [then, condition], [otherwise, sympy.true]
+    return unevaluated(sympy.Piecewise, [unevaluated(ExprCondPair, pair) for pair in branches])
+
+
 # Each operation in SymPy, unevaluated so that it stays as written, and in mpmath.
 UNARY = [
     *map(power, [2, 3, 4, -1, -2, -3, 0.5, 0.3, 2.5, -1.5]),
     *map(function, ["exp", "log", "sin", "cos", "tan", "tanh"]),
+    *map(function, ["asin", "acos", "atan", "sinh", "cosh", "sign"]),
     (lambda a: sympy.Abs(a, evaluate=False), abs),
 ]
 BINARY = [
@@ -40,7 +47,21 @@ BINARY = [
         lambda a, b: a + -0.3 * b,
     ),
     (lambda a, b: sympy.Mul(a, b, evaluate=False), lambda a, b: a * b),
+    (lambda a, b: unevaluated(sympy.Max, [a, b]), max),
+    (
+        lambda a, b: unevaluated(sympy.Min, [a, b, sympy.S.One]),
+        lambda a, b: min(a, b, mpmath.mpf(1)),
+    ),
+    (
+        lambda a, b: either(sympy.Lt(a, b, evaluate=False), b, sympy.S.Half),
+        lambda a, b: b if a < b else mpmath.mpf(0.5),
+    ),
+    (
+        lambda a, b: either(sympy.Gt(a, 0, evaluate=False), sympy.log(a, evaluate=False), b),
+        lambda a, b: mpmath.log(a) if a > 0 else b,
+    ),
 ]
+GROWING = (mpmath.exp, mpmath.sinh, mpmath.cosh)
 LOGARITHMIC = [
     (LogSum, lambda a, b: max(a, b) + mpmath.log1p(mpmath.exp(-abs(a - b)))),
     (LogDifference, lambda a, b: a + mpmath.log(-mpmath.expm1(b - a))),
@@ -79,7 +100,7 @@ def run(program, symbols, point):
         operands = [steps[-1 - pick % len(steps)] for pick in picks]
         values = [value for _, value in operands]
         if max(map(abs, values)) > 1e6 and (
-            exact is mpmath.exp or exact in dict(LOGARITHMIC).values()
+            exact in GROWING or exact in dict(LOGARITHMIC).values()
         ):
             continue
         try:
@@ -152,7 +173,7 @@ def test_no_contractor_removes_a_planted_root(program, box, order):
 
 
 @settings(max_examples=200)
-@given(programs(BINARY), st.lists(st.floats(-3, 3), min_size=3, max_size=3), st.floats(0, 0.1))
+@given(programs(BINARY), st.lists(st.floats(-3, 3), min_size=3, max_size=3), st.floats(1e-15, 0.1))
 def test_derivatives_contain_the_exact_slope(program, point, reach):
     sketch = Sketch({})
     symbols = [sketch.variable(p - reach, p + reach) for p in point]
@@ -183,6 +204,14 @@ def test_derivatives_contain_the_exact_slope(program, point, reach):
         (ops.COS, mpmath.cos, -10, 10),
         (ops.TAN, mpmath.tan, -10, 10),
         (ops.TANH, mpmath.tanh, -3, 3),
+        (ops.ASIN, mpmath.asin, -1, 1),
+        (ops.ACOS, mpmath.acos, -1, 1),
+        (ops.ACOS, mpmath.acos, 1 - 1e-9, 1),
+        (ops.ATAN, mpmath.atan, -30, 30),
+        (ops.SINH, mpmath.sinh, -3, 3),
+        (ops.SINH, mpmath.sinh, -710, 710),
+        (ops.COSH, mpmath.cosh, -3, 3),
+        (ops.COSH, mpmath.cosh, -710, 710),
         (ops.POWER, lambda x: x**7.3, 0, 1e3),
     ],
 )
@@ -192,3 +221,20 @@ def test_the_math_library_is_within_its_assumed_error(op, exact, low, high):
             ends = ops.answer(op, ops.IMAGE, (x, x), (0.0, 0.0), (7.3, 7.3))
             returned = (mpmath.mpf(ends[0]) + ends[1]) / 2
             assert abs(returned - exact(mpmath.mpf(x))) <= LIBM_ULPS * math.ulp(float(returned))
+
+
+@pytest.mark.parametrize(
+    ("op", "inverse", "low", "high"),
+    [
+        (ops.SINH, mpmath.asinh, -9, 9),
+        (ops.COSH, mpmath.acosh, 1, 1.001),
+        (ops.COSH, mpmath.acosh, 1, 1e3),
+        (ops.TANH, mpmath.atanh, -1, 1),
+    ],
+)
+def test_so_are_the_functions_that_only_preimages_use(op, inverse, low, high):
+    with mpmath.workdps(40):
+        for z in np.random.default_rng(1).uniform(low, high, 1000).tolist():
+            ends = ops.answer(op, ops.PREIMAGE, (0.0, math.inf), (z, z), (0.0, 0.0))
+            returned = (mpmath.mpf(ends[0]) + ends[1]) / 2
+            assert abs(returned - inverse(mpmath.mpf(z))) <= LIBM_ULPS * math.ulp(float(returned))

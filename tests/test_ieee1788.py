@@ -32,6 +32,13 @@ UNARY = {"sqr": ops.SQUARE, "abs": ops.ABS, "sin": ops.SIN, "cos": ops.COS, "tan
 OURS = {
     **{name: image(op) for name, op in UNARY.items()},
     **{name + ending: preimage(op) for name, op in UNARY.items() for ending in ("Rev", "RevBin")},
+    **{
+        name: image(getattr(ops, name.upper()))
+        for name in ["asin", "acos", "atan", "sinh", "cosh", "sign"]
+    },
+    "coshRev": preimage(ops.COSH),
+    "coshRevBin": preimage(ops.COSH),
+    "max": image(ops.MAXIMUM),
     "neg": interval.neg,
     "add": image(ops.LINEAR),
     "sub": interval.sub,

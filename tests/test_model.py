@@ -178,6 +178,24 @@ def test_deep_nesting_and_heavy_sharing_are_no_trouble():
     assert [s["x"] for s in solve_all(m).solutions] == pytest.approx([0.5])
 
 
+@pytest.mark.parametrize(
+    "step",
+    [
+        lambda x: nested(x, 3),
+        lambda x: sympy.Mul(x, sympy.Add(x, 1, evaluate=False), evaluate=False),
+    ],
+)
+def test_a_deep_or_heavily_shared_model_displays(step):
+    m = Model()
+    expression = m.variable("u_1", 0, 1)
+    for _ in range(300):
+        expression = step(expression)
+    m.equation(expression, "deep")
+    assert m.equations["deep"] is expression and "1 equations" in repr(m)
+    assert "u_2 = " in repr(m.equations) and "u_1 = " not in str(m.equations)
+    assert "u_{2} &:= " in m.latex() and len(m._repr_latex_()) < 200_000
+
+
 def test_size_limits_refuse_at_once(monkeypatch):
     monkeypatch.setattr("cascade.model.MOST_VARIABLES", 5)
     with pytest.raises(ModelError, match="at most 5 variables"):

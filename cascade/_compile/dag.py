@@ -45,10 +45,16 @@ class Dag:
         self.nodes.append(node)
         return len(self.nodes) - 1
 
-    def _term(self, node: Node) -> Term:
+    def shared(self, node: Node) -> Term:
         if node not in self._shared:
             self._shared[node] = self.private(node)
         return Term(self.constants.one, self._shared[node])
+
+    def number(self, value: Fraction | int) -> Term:
+        return Term(self.constants.number(Fraction(value)), NO_NODE)
+
+    def negative(self, term: Term) -> Term:
+        return self.product([Term(self.constants.minus_one, NO_NODE), term])
 
     def variable(self) -> Term:
         return Term(self.constants.one, self.private(Node(ops.VARIABLE)))
@@ -64,7 +70,7 @@ class Dag:
     def node_of(self, term: Term) -> int:
         if term.constant == self.constants.one and term.node != NO_NODE:
             return term.node
-        return self._term(self._linear([term])).node
+        return self.shared(self._linear([term])).node
 
     def constraint(self, term: Term) -> int:
         """A private LINEAR node with the value of the term."""
@@ -76,7 +82,7 @@ class Dag:
 
     def sum(self, terms: Iterable[Term]) -> Term:
         node = self._linear(terms)
-        return self._term(node) if node.operands else Term(node.constant, NO_NODE)
+        return self.shared(node) if node.operands else Term(node.constant, NO_NODE)
 
     def product(self, factors: Sequence[Term]) -> Term:
         constant = self.constants.one
@@ -92,15 +98,15 @@ class Dag:
         half = (len(nodes) + 1) // 2
         left, right = sorted((self._multiply(nodes[:half]), self._multiply(nodes[half:])))
         square = Node(ops.SQUARE, (left,))
-        return self._term(square if left == right else Node(ops.PRODUCT, (left, right))).node
+        return self.shared(square if left == right else Node(ops.PRODUCT, (left, right))).node
 
     def function(self, op: int, argument: Term, constant: int = 0) -> Term:
         if argument.node == NO_NODE:
             return Term(self.constants.apply(op, argument.constant, constant), NO_NODE)
-        return self._term(Node(op, (self.node_of(argument),), (), constant))
+        return self.shared(Node(op, (self.node_of(argument),), (), constant))
 
-    def binary(self, op: int, left: Term, right: Term) -> Term:
-        return self._term(Node(op, (self.node_of(left), self.node_of(right))))
+    def combine(self, op: int, *arguments: Term) -> Term:
+        return self.shared(Node(op, tuple(map(self.node_of, arguments))))
 
     def power(self, base: Term, exponent: Term) -> Term:
         if exponent.node != NO_NODE:
@@ -109,8 +115,12 @@ class Dag:
         if value is None or base.node == NO_NODE:
             return self.function(ops.POWER, base, exponent.constant)
         if value < 0:
-            opposite = Term(self.constants.number(-value), NO_NODE)
-            return self.function(ops.RECIPROCAL, self.power(base, opposite))
+            return self.function(ops.RECIPROCAL, self.power(base, self.number(-value)))
+        if value.denominator == 1 and value > 2**53:  # a double would forget whether it is odd
+            odd = value.numerator % 2
+            size = self.function(ops.ABS, base)
+            even = self.function(ops.POWER, size, self.number(value - odd).constant)
+            return self.product([base, even]) if odd else even
         if value == 1:
             return base
         if value in (2, Fraction(1, 2)):

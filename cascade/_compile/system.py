@@ -16,10 +16,6 @@ from .layout import Layout
 from .structure import check_square
 from .translate import Translator
 
-# Mole fractions typed as decimals sum to 1 only roughly, so an equation that follows from the
-# others on paper can miss their solution by a rounding error. Its terms get this much play.
-REDUNDANT_PLAY = 2.0**-40
-
 
 class Pattern(NamedTuple):
     """Where the Jacobian of the square system has nonzeros, in compressed rows."""
@@ -44,18 +40,23 @@ class Structure:
         self.names = [name for name, (lower, upper) in bounds.items() if lower < upper]
         self.fixed = [name for name, (lower, upper) in bounds.items() if lower == upper]
         node_of = {symbol.name: term.node for symbol, term in translator.symbols.items()}
-        roots = [(c, dag.constraint(translator.term(c.expression))) for c in constraints]
-        # An equation without variables is true or false, and determines nothing.
-        for i, (constraint, root) in enumerate(roots):
+        roots = []
+        for constraint in constraints:
+            has_play = constraint.kind is Kind.REDUNDANT
+            read = translator.with_play if has_play else translator.term
+            root = dag.constraint(read(constraint.expression))
+            # An equation without variables is true or false, and determines nothing.
             if constraint.kind is Kind.EQUATION and not dag.nodes[root].operands:
-                roots[i] = constraint._replace(kind=Kind.REDUNDANT), root
-        roots.sort(key=lambda pair: pair[0].kind)
-        self.constraints = [constraint for constraint, _ in roots]
+                constraint = constraint._replace(kind=Kind.REDUNDANT)
+            roots.append((constraint, root, has_play))
+        roots.sort(key=lambda row: row[0].kind)
+        self.has_play = np.array([has_play for _, _, has_play in roots], np.bool_)
+        self.constraints = [constraint for constraint, _, _ in roots]
         self.kinds = np.array([constraint.kind for constraint in self.constraints], np.int64)
         self.layout = Layout(
             dag,
             [node_of[name] for name in self.names],
-            [root for _, root in roots],
+            [root for _, root, _ in roots],
             int(np.sum(self.kinds <= Kind.REDUNDANT)),
         )
         square = self.layout.tape.rows[self.kinds == Kind.EQUATION]
@@ -82,7 +83,7 @@ class System:
         constants = structure.constants.evaluate({**definition.parameters, **fixed})
         self.tape = structure.layout.bind(constants)
         self._check_constants()
-        self._loosen_redundant()
+        self._judge_constant_rows()
 
     def __getstate__(self) -> dict[str, Any]:
         """Workers get the arrays, and nothing of SymPy."""
@@ -97,13 +98,26 @@ class System:
         free = zip(self.names, variables.tolist(), strict=True)
         return {**self.definition.bounds, **{name: (low, high) for name, (low, high) in free}}
 
-    def _loosen_redundant(self) -> None:
-        tape = self.tape
-        for node in tape.rows[self.kinds == Kind.REDUNDANT]:
-            terms = tape.coefficient[tape.first[node] : tape.first[node + 1]]
-            if len(terms):
-                for intervals in (terms, tape.constant[node]):
-                    intervals += np.abs(intervals) * (-REDUNDANT_PLAY, REDUNDANT_PLAY)
+    def rows_using(self, marked: Indices) -> Indices:
+        """By row, whether it depends on a marked node."""
+        tape, marked = self.tape, marked.copy()
+        for node in range(int(marked.argmax()), len(tape.op)):
+            marked[node] |= marked[tape.operand[tape.first[node] : tape.first[node + 1]]].any()
+        return marked[tape.rows]
+
+    def _names_of(self, rows: Indices) -> list[str]:
+        return [self.structure.constraints[row].name for row in np.flatnonzero(rows)]
+
+    def _judge_constant_rows(self) -> None:
+        """Name the constraints without variables that are false, and those left open."""
+        tape, kinds = self.tape, self.kinds
+        low, high = tape.constant[tape.rows].T
+        is_equation, is_strict = kinds <= Kind.REDUNDANT, kinds == Kind.ABOVE_ZERO
+        fails = np.where(is_strict, high <= 0.0, (high < 0.0) | (is_equation & (low > 0.0)))
+        holds = np.where(is_strict, low > 0.0, (low >= 0.0) & ~(is_equation & (high > 0.0)))
+        is_constant = np.diff(tape.first)[tape.rows] == 0
+        self.false_rows = self._names_of(is_constant & fails)
+        self.open_rows = self._names_of(is_constant & ~(fails | holds | self.structure.has_play))
 
     def _check_constants(self) -> None:
         tape = self.tape
@@ -113,7 +127,8 @@ class System:
         self._refuse(
             faulty,
             "A constant in {} is undefined, complex or too large at the present values of the "
-            "parameters. Look for a division by zero, or a root or logarithm of a negative number.",
+            "parameters. Look for a division by zero, a root or logarithm of a negative number, "
+            "or a condition that is too close to call.",
         )
         low, high = tape.constant.T
         doubtful = (tape.op == ops.POWER) & (low < high) & (np.ceil(low) <= high)
@@ -126,10 +141,5 @@ class System:
         )
 
     def _refuse(self, faulty: Indices, message: str) -> None:
-        if not faulty.any():
-            return
-        tape = self.tape
-        for node in range(tape.variables, len(tape.op)):
-            faulty[node] |= faulty[tape.operand[tape.first[node] : tape.first[node + 1]]].any()
-        names = [self.structure.constraints[row].name for row in np.flatnonzero(faulty[tape.rows])]
-        raise ModelError(message.format(listing(names)))
+        if faulty.any():
+            raise ModelError(message.format(listing(self._names_of(self.rows_using(faulty)))))

@@ -23,8 +23,9 @@ from .interval import (
 )
 from .jit import inline, inner
 from .lines import best_line
-from .operations import LINEAR, PRODUCT
+from .operations import LINEAR, MAXIMUM, PRODUCT, SELECT
 from .rounding import INF, dot_error, sum_bound
+from .switches import maximum_plane, select_plane
 from .tape import Forms, Tape
 
 
@@ -65,13 +66,22 @@ def _choose_line(tape: Tape, box: Floats, forms: Forms, node: int) -> Interval:
                 offset = add(offset, mul((-doubt, doubt), load(box, tape.operand[k])))
         return offset
     x = load(box, tape.operand[term])
-    if is_binary(op):
+    if is_binary(op) or op == SELECT:
+        if op == SELECT:
+            forms.slope[term] = 0.0
+            term += 1
         left, right = tape.operand[term], tape.operand[term + 1]
         if op == PRODUCT:
             line = product_plane(x, load(box, right))
         else:
-            apart = meet(sub(x, load(box, right)), difference_range(tape, forms, left, 1.0, right))
-            line = logarithmic_plane(op, apart, load(box, node))
+            apart = sub(load(box, left), load(box, right))
+            apart = meet(apart, difference_range(tape, forms, left, 1.0, right))
+            if op == MAXIMUM:
+                line = maximum_plane(apart, load(forms.image, node), load(box, node))
+            elif op == SELECT:
+                line = select_plane(x, apart, load(box, node))
+            else:
+                line = logarithmic_plane(op, apart, load(box, node))
         forms.slope[term], forms.slope[term + 1], offset = line
         return offset
     forms.slope[term], offset = best_line(op, x, load(forms.image, node), load(box, node), offset)

@@ -1,7 +1,7 @@
 """The rules of the operations with two arguments.
 
-Besides the product there are ln(exp(x) + exp(y)) and ln(exp(x) - exp(y)). A march uses them
-to add and subtract flows that it knows by their logarithms.
+Besides the product and the maximum there are ln(exp(x) + exp(y)) and ln(exp(x) - exp(y)).
+A march uses them to add and subtract flows that it knows by their logarithms.
 """
 
 import math
@@ -15,6 +15,7 @@ from .interval import (
     hull,
     is_bounded,
     is_empty,
+    larger,
     midpoint,
     mul,
     other_factor,
@@ -22,10 +23,9 @@ from .interval import (
     sub,
 )
 from .jit import inner
-from .operations import LOG_DIFFERENCE, LOG_SUM, PRODUCT
+from .operations import LOG_DIFFERENCE, LOG_SUM, MAXIMUM, PRODUCT
 from .rounding import INF, composite_error
-
-Plane = tuple[float, float, Interval]  # the slopes in x and in y, and the offset
+from .switches import Plane, maximum_preimages
 
 
 @inner
@@ -58,6 +58,8 @@ def _log_difference(x: float, y: float) -> Interval:
 def binary_image(op: int, x: Interval, y: Interval) -> Interval:
     if op == PRODUCT:
         return mul(x, y)
+    if op == MAXIMUM:
+        return larger(x, y)
     if op == LOG_SUM:
         return _log_sum(x[0], y[0])[0], _log_sum(x[1], y[1])[1]
     if x[1] <= y[0]:
@@ -71,6 +73,8 @@ def binary_preimages(op: int, x: Interval, y: Interval, z: Interval) -> tuple[In
     if op == PRODUCT:
         x = other_factor(z, y, x)
         return x, EMPTY if is_empty(x) else other_factor(z, x, y)
+    if op == MAXIMUM:
+        return maximum_preimages(x, y, z)
     if op == LOG_SUM:
         return binary_image(LOG_DIFFERENCE, z, y), binary_image(LOG_DIFFERENCE, z, x)
     return binary_image(LOG_SUM, z, y), binary_image(LOG_DIFFERENCE, x, z)

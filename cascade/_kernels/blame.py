@@ -4,7 +4,7 @@ import math
 
 from .interval import Floats, Indices
 from .jit import inner, kernel
-from .operations import LINEAR
+from .operations import LINEAR, SELECT
 from .rounding import INF
 from .tape import Forms, Tape
 
@@ -47,6 +47,8 @@ def assign_blame(
                 if is_nonlinear and symbol < tape.variables:
                     score[symbol] += _UNBOUNDED * relative[symbol]
             continue
+        if tape.op[node] == SELECT:  # its error goes when its condition is settled
+            importance[tape.operand[first]] += 2.0 * importance[node] * forms.gap[node]
         for term in range(first, stop):
             operand = tape.operand[term]
             importance[operand] += importance[node] * abs(forms.slope[term])

@@ -8,6 +8,7 @@ from .interval import (
     NON_NEGATIVE,
     ONE,
     Interval,
+    absolute,
     add,
     div,
     hull,
@@ -24,6 +25,7 @@ from .rounding import INF, down, libm_down, libm_up, up
 
 PI = (math.pi, math.nextafter(math.pi, INF))
 UNIT = (-1.0, 1.0)
+_QUARTER_TURN = 0.5 * math.pi  # the last double below the pole of tan
 _COUNTABLE = 1e14  # beyond this, doubles are too sparse to count half turns
 
 
@@ -76,6 +78,30 @@ def real_power(x: Interval, p: Interval) -> Interval:
 
 
 @inner
+def sinh(x: Interval) -> Interval:
+    return _keeping_sign(x, _from_libm(math.sinh(x[0]), math.sinh(x[1])))
+
+
+@inner
+def asinh(x: Interval) -> Interval:
+    return _keeping_sign(x, _from_libm(math.asinh(x[0]), math.asinh(x[1])))
+
+
+@inner
+def cosh(x: Interval) -> Interval:
+    size = absolute(x)
+    return meet(_from_libm(math.cosh(size[0]), math.cosh(size[1])), (1.0, INF))
+
+
+@inner
+def acosh(x: Interval) -> Interval:
+    if x[1] < 1.0:
+        return EMPTY
+    image = _from_libm(math.acosh(max(x[0], 1.0)), math.acosh(x[1]))
+    return _keeping_sign((0.0, x[1] - 1.0), image)
+
+
+@inner
 def tanh(x: Interval) -> Interval:
     return meet(_keeping_sign(x, _from_libm(math.tanh(x[0]), math.tanh(x[1]))), UNIT)
 
@@ -99,6 +125,23 @@ def asin(x: Interval) -> Interval:
     if is_empty(x):
         return EMPTY
     return _keeping_sign(x, _from_libm(math.asin(x[0]), math.asin(x[1])))
+
+
+@inner
+def acos(x: Interval) -> Interval:
+    x = meet(x, UNIT)
+    if is_empty(x):
+        return EMPTY
+    return _keeping_sign((0.0, 1.0 - x[0]), _from_libm(math.acos(x[1]), math.acos(x[0])))
+
+
+@inner
+def principal_tan(x: Interval) -> Interval:
+    """tan over the part of x that lies within a quarter turn of zero."""
+    if x[0] > _QUARTER_TURN or x[1] < -_QUARTER_TURN:
+        return EMPTY
+    low = math.tan(x[0]) if x[0] >= -_QUARTER_TURN else -INF
+    return _keeping_sign(x, _from_libm(low, math.tan(x[1]) if x[1] <= _QUARTER_TURN else INF))
 
 
 @inner

@@ -16,7 +16,8 @@ from .interval import (
     store,
 )
 from .jit import inline, inner, kernel
-from .operations import IMAGE, LINEAR, SLOPE, ask
+from .operations import IMAGE, LINEAR, MAXIMUM, SELECT, SLOPE, ask, is_partial
+from .switches import maximum_slope, select_image, select_slope
 from .tape import Tape
 
 
@@ -39,6 +40,8 @@ def node_image(tape: Tape, box: Floats, node: int) -> Interval:
     x = load(box, tape.operand[term])
     if is_binary(op):
         return binary_image(op, x, load(box, tape.operand[term + 1]))
+    if op == SELECT:
+        return select_image(x, load(box, tape.operand[term + 1]), load(box, tape.operand[term + 2]))
     return ask(op, IMAGE, x, ENTIRE, total)
 
 
@@ -47,6 +50,11 @@ def _local_slope(tape: Tape, box: Floats, node: int, term: int) -> Interval:
     op, first = tape.op[node], tape.first[node]
     if op == LINEAR:
         return load(tape.coefficient, term)
+    if op == SELECT:
+        return select_slope(load(box, tape.operand[first]), term - first)
+    if op == MAXIMUM:
+        x, y = load(box, tape.operand[first]), load(box, tape.operand[first + 1])
+        return maximum_slope(x, y, term == first)
     if is_binary(op):
         return binary_slope(op, load(box, tape.operand[first + 1 if term == first else first]))
     x = load(box, tape.operand[term])
@@ -68,17 +76,18 @@ def evaluate(tape: Tape, box: Floats) -> bool:
 def differentiate(tape: Tape, box: Floats, gradient: Floats, dense: Floats) -> bool:
     """Fill `gradient`, an interval an entry, from an evaluated box.
 
-    Returns whether every operation is defined and smooth on the whole box. `dense` is
-    scratch, an interval a variable.
+    Returns False unless the whole box lies well inside the domain of every operation. A node
+    is then smooth on the box if its gradient is bounded: a kink or a jump makes that of each
+    node which it moves unbounded. `dense` is scratch, an interval a variable.
     """
-    smooth = True
+    is_defined = True
     for variable in range(tape.variables):
         store(gradient, variable, ONE)
         store(dense, variable, ZERO)
     for node in range(tape.variables, len(tape.op)):
         for term in range(tape.first[node], tape.first[node + 1]):
             slope = _local_slope(tape, box, node, term)
-            smooth = smooth and is_bounded(slope)
+            is_defined = is_defined and (is_bounded(slope) or not is_partial(tape.op[node]))
             operand = tape.operand[term]
             for entry in range(tape.start[operand], tape.start[operand + 1]):
                 symbol = tape.symbol[entry]
@@ -91,4 +100,4 @@ def differentiate(tape: Tape, box: Floats, gradient: Floats, dense: Floats) -> b
                 break
             store(gradient, entry, load(dense, symbol))
             store(dense, symbol, ZERO)
-    return smooth
+    return is_defined

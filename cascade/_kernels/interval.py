@@ -98,6 +98,11 @@ def hull(x: Interval, y: Interval) -> Interval:
 
 
 @inner
+def larger(x: Interval, y: Interval) -> Interval:
+    return max(x[0], y[0]), max(x[1], y[1])
+
+
+@inner
 def neg(x: Interval) -> Interval:
     return -x[1], -x[0]
 

@@ -4,7 +4,8 @@ from .binary import binary_preimages, is_binary
 from .evaluate import node_image, scaled
 from .interval import ONE, Floats, add, load, narrow, neg, other_factor, store, sub
 from .jit import inline, inner
-from .operations import LINEAR, LOG_SUM, PREIMAGE, ask
+from .operations import LINEAR, LOG_SUM, PREIMAGE, SELECT, ask
+from .switches import select_preimages
 from .tape import Forms, Tape
 
 
@@ -28,6 +29,14 @@ def _narrow_terms(tape: Tape, box: Floats, node: int, before: Floats) -> bool:
             return False
         rest = sub(rest, scaled(coefficient, load(box, operand)))
     return True
+
+
+@inline
+def _narrow_branches(tape: Tape, box: Floats, node: int) -> bool:
+    first = tape.first[node]
+    c, x, y = tape.operand[first], tape.operand[first + 1], tape.operand[first + 2]
+    left = select_preimages(load(box, c), load(box, x), load(box, y), load(box, node))
+    return narrow(box, c, left[0]) and narrow(box, x, left[1]) and narrow(box, y, left[2])
 
 
 @inner
@@ -57,6 +66,8 @@ def backward(tape: Tape, box: Floats, forms: Forms) -> bool:
             y = tape.operand[tape.first[node] + 1]
             left, right = binary_preimages(op, load(box, x), load(box, y), z)
             alive = narrow(box, x, left) and narrow(box, y, right)
+        elif op == SELECT:
+            alive = _narrow_branches(tape, box, node)
         else:
             alive = narrow(box, x, ask(op, PREIMAGE, load(box, x), z, load(tape.constant, node)))
         if not alive:

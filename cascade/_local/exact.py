@@ -1,10 +1,10 @@
-"""Exact arithmetic at one point, for roots that lie on an inequality."""
+"""Exact arithmetic at one point, for roots that lie on an inequality or at a jump."""
 
 from fractions import Fraction
 
 from .._compile.constants import Exact, calculate
 from .._kernels import operations as ops
-from .._kernels.interval import Floats
+from .._kernels.interval import EMPTY, Floats, Interval
 from .._kernels.tape import Tape
 
 
@@ -18,9 +18,8 @@ def _roundest(low: float, high: float) -> float:
 def constraints_at_roundest(tape: Tape, box: Floats) -> list[Exact]:
     """Each constraint at the roundest point of a box, as a fraction where that is exact."""
 
-    def exact(value: Exact) -> Exact:
-        is_point = not isinstance(value, Fraction) and value[0] == value[1]
-        return Fraction(value[0]) if is_point else value  # type: ignore[index]
+    def exact(value: Interval) -> Exact:
+        return Fraction(value[0]) if value[0] == value[1] else value
 
     values: list[Exact] = [Fraction(_roundest(low, high)) for low, high in box.tolist()]
     for node in range(tape.variables, len(tape.op)):
@@ -31,7 +30,9 @@ def constraints_at_roundest(tape: Tape, box: Floats) -> list[Exact]:
             for term, operand in zip(terms, operands, strict=True):
                 coefficient = exact(tuple(tape.coefficient[term].tolist()))
                 value = calculate(op, value, calculate(ops.PRODUCT, coefficient, operand))
+        elif op == ops.SELECT:
+            value = operands[1] if operands[0] == 1 else operands[2] if operands[0] == 0 else EMPTY
         else:
             value = calculate(op, *[*operands, value][:2])
-        values.append(exact(value))
+        values.append(value)
     return [values[row] for row in tape.rows]

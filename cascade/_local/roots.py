@@ -5,13 +5,15 @@ from enum import Enum
 
 import numpy as np
 
+from .._compile.constants import enclosure
 from .._compile.definition import Kind
 from .._compile.system import System
+from .._kernels import operations as ops
 from .._kernels.contract import Step, contract, new_workspace
-from .._kernels.interval import Floats
+from .._kernels.interval import Floats, Indices
 from ..solution import Solution
 from .exact import constraints_at_roundest
-from .function import Function, middle, overlap
+from .function import Function, middle, overlap, widths
 
 _PROPAGATION = np.array([Step.FORWARD, Step.BACKWARD, Step.FORWARD])
 
@@ -19,7 +21,8 @@ _PROPAGATION = np.array([Step.FORWARD, Step.BACKWARD, Step.FORWARD])
 class Standing(Enum):
     INSIDE = "inside"
     ON_BOUNDARY = "on the boundary"
-    UNCLEAR = "within rounding of a strict inequality"
+    UNCLEAR = "within rounding of a strict inequality, or of a constraint without variables"
+    AT_A_JUMP = "within rounding of a jump"
     OUTSIDE = "outside a bound or an inequality"
     CONTRADICTED = "refuted by a redundant equation"
 
@@ -50,11 +53,12 @@ class Judge:
     def __init__(self, function: Function) -> None:
         self._function, self._system = function, function.system
         self._work = new_workspace(self._system.tape)
+        self._is_sign = self._system.tape.op == ops.SIGN
 
     def standing(self, box: Floats) -> Standing:
         """Where a narrow box around a root stands against everything else the model states."""
         system, tape, kinds = self._system, self._system.tape, self._system.kinds
-        if not overlap(box, system.domain) or not self._function.at(box):
+        if system.false_rows or not overlap(box, system.domain) or not self._function.at(box):
             return Standing.OUTSIDE
         low, high = self._function.nodes[tape.rows].T
         is_inequality = kinds > Kind.REDUNDANT
@@ -65,6 +69,11 @@ class Judge:
         nodes = system.box(np.clip(box, system.domain[:, :1], system.domain[:, 1:]))
         if not contract(tape, nodes, self._work, _PROPAGATION, 3, 0.9):
             return Standing.OUTSIDE
+        at_jump = self._standing_at_jump(box, is_inequality & (low < 0.0))
+        if at_jump is not None:
+            return at_jump
+        if system.open_rows:
+            return Standing.UNCLEAR
         doubtful = np.flatnonzero((kinds == Kind.ABOVE_ZERO) & (low <= 0.0))
         if len(doubtful):
             exact = constraints_at_roundest(tape, box)
@@ -76,3 +85,24 @@ class Judge:
         touches = (box[:, 0] <= system.domain[:, 0]) | (box[:, 1] >= system.domain[:, 1])
         on_edge = touches.any() or (is_inequality & has_variables & (low <= 0.0)).any()
         return Standing.ON_BOUNDARY if on_edge else Standing.INSIDE
+
+    def _standing_at_jump(self, box: Floats, may_fail: Indices) -> Standing | None:
+        """Across a jump, a range that holds zero shows nothing, so only exact values count.
+
+        None if no jump stands in the way. `may_fail` marks the inequalities that are in doubt.
+        """
+        system, function = self._system, self._function
+        jumps = self._is_sign & (widths(function.nodes) > 0.0)
+        if not jumps.any():
+            return None
+        inequalities = np.flatnonzero(may_fail & system.rows_using(jumps))
+        if len(inequalities) == 0 and function.jacobian() is not None:
+            return None
+        exact = constraints_at_roundest(system.tape, box)
+        if any(value != 0 for value in exact[: system.size]):
+            return Standing.AT_A_JUMP
+        margins = [enclosure(exact[row]) for row in inequalities]
+        if all(0.0 <= low <= high for low, high in margins):
+            return None
+        is_broken = any(low <= high < 0.0 for low, high in margins)
+        return Standing.OUTSIDE if is_broken else Standing.AT_A_JUMP

@@ -6,18 +6,21 @@ from typing import Any
 import numpy as np
 
 from .._compile.system import System
+from .._kernels import operations as ops
 from .._kernels.blame import assign_blame
 from .._kernels.boxes import is_narrow, relative_widths
 from .._kernels.contract import Step, new_workspace
 from .._kernels.interval import Floats, Indices
 from .._local.function import widths
 from ..errors import BoundsError
+from .cases import Cases
 from .contractors import PROPAGATION, STEPS, Cheap, Contractor
 from .highs import LinearPruning
 from .space import FINEST, Space, middle_cut
 
 _NARROW = 1e-6
 _FINEST_AT_ZERO = 1e-50  # relative to the domain, or to 1 if that is smaller
+_FINEST_OF_ALL = 1e-302  # each operation adds 1e-308 for underflow, so finer cuts gain nothing
 
 
 class GeneralSpace(Space):
@@ -31,16 +34,18 @@ class GeneralSpace(Space):
         self._work = work = new_workspace(tape)
         self._propagate = Cheap(tape, work, PROPAGATION, 20, 0.8)
         self.cheap = [*extra, Cheap(tape, work, steps, rounds=12, enough=0.7)]
+        if (tape.op == ops.SIGN).any():
+            self.cheap.insert(-1, Cases(tape, self._propagate))
         self.linear = LinearPruning(tape, work)
         self._importance, self._blame = np.zeros(len(tape.op)), np.zeros(self._size)
         self._relative = np.zeros(self._size)
         self._extent = widths(system.domain)
-        self._floor = _FINEST_AT_ZERO * np.minimum(self._extent, 1.0)
+        self._floor = np.maximum(_FINEST_AT_ZERO * np.minimum(self._extent, 1.0), _FINEST_OF_ALL)
         self._small = 1e-3 * _NARROW * np.minimum(self._extent, 1.0)
 
     def whole(self) -> Floats | None:
         box = self.system.box(self.system.domain)
-        if not (self._propagate(box) and self._bound_tails(box)):
+        if self.system.false_rows or not (self._propagate(box) and self._bound_tails(box)):
             return None
         self._extent = np.maximum(widths(box[: self._size]), self._floor)
         return box
@@ -72,7 +77,7 @@ class GeneralSpace(Space):
         return [quarter for half in halves for quarter in Space.split(self, half, coordinate)]
 
     def split_point(self, low: float, high: float) -> float:
-        return middle_cut(low, high, 1.0, 1e6)
+        return middle_cut(low, high, 1.0, 1e6) if low < high else low
 
     def _bound_tails(self, box: Floats) -> bool:
         """Replace each infinite bound by one beyond which there is provably no solution."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._checks import listing
 from .._compile.system import System
 from .._kernels.interval import Floats
 from .._local.roots import Root, Standing
@@ -28,17 +29,34 @@ def solutions(system: System, roots: Sequence[Root]) -> list[Solution]:
 
 def notes(search: Search) -> list[str]:
     """What a reader should know about roots that are not among the solutions."""
-    if not any(root.standing is Standing.CONTRADICTED for root in search.prover.roots):
-        return []
-    return [
-        "Warning: a root of the other equations was dropped because a redundant "
-        "equation fails there. Check that it really follows from them."
-    ]
+    system, standings = search.space.system, {root.standing for root in search.prover.roots}
+    found = []
+    if system.false_rows:
+        found.append(
+            f"Nothing can satisfy {listing(system.false_rows)}: with no free variable, it is false "
+            "at the present values. If an equation misses only by rounding, pass redundant=True."
+        )
+    elif system.open_rows and Standing.UNCLEAR in standings:
+        found.append(
+            f"The undecided roots are solutions only if {listing(system.open_rows)} holds. It has "
+            "no free variable, and is too close to call. If you know that it holds, leave it out."
+        )
+    if Standing.CONTRADICTED in standings:
+        found.append(
+            "Warning: a root of the other equations was dropped because a redundant "
+            "equation fails there. Check that it really follows from them."
+        )
+    return found
 
 
 def undecided(search: Search) -> list[Region]:
-    unclear = (root.box for root in search.prover.roots if root.standing is Standing.UNCLEAR)
-    troubles = search.undecided.regions + [Trouble(b, Reason.STRICT_INEQUALITY) for b in unclear]
+    is_open = search.space.system.open_rows
+    reasons = {
+        Standing.UNCLEAR: Reason.CONSTANT_CONSTRAINT if is_open else Reason.STRICT_INEQUALITY,
+        Standing.AT_A_JUMP: Reason.NOT_SMOOTH,
+    }
+    unclear = (root for root in search.prover.roots if root.standing in reasons)
+    troubles = search.undecided.regions + [Trouble(r.box, reasons[r.standing]) for r in unclear]
     troubles.sort(key=lambda trouble: trouble.box[:, 0].tolist())
     return [Region(search.space.system.named(t.box), t.reason) for t in troubles]
 
@@ -71,7 +89,7 @@ def restore(search: Search, found: Sequence[Solution], regions: Sequence[Region]
             place = region._place or {}
             box = search.space.reopen(box_of(region), place)
             search.stack.append(Task(box, place.get("share", 0.0)))
-        elif region.reason is Reason.STRICT_INEQUALITY:
+        elif region.reason in (Reason.STRICT_INEQUALITY, Reason.CONSTANT_CONSTRAINT):
             search.prover.add(Root(box_of(region), Standing.UNCLEAR))
         else:
             search.undecided.regions.append(Trouble(box_of(region), region.reason))

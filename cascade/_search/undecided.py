@@ -20,8 +20,17 @@ _COARSEST = 1 / 32  # of a variable's scale; no larger box is given up, at first
 _PATIENCE = 200  # boxes given up before that limit doubles
 _EXTENDED = 0.05  # singular points that spread over this much of a scale seem not to be isolated
 _BLUR = 50  # contractors round more than an evaluation does, and cannot exclude this close to zero
+_UNDERFLOW = 1e-290  # below this, the allowance for underflow swamps a value
+_POLE = 1e50
+_NARROW = 1e-6  # of a scale; a box this narrow with such a value is not split any further
 _MOST_DENSE = 300  # unknowns, for the least-squares steps towards a singular root
-_BY_PRECEDENCE = [Reason.OVERFLOW, Reason.SINGULAR, Reason.NOT_ISOLATED, Reason.NOT_SMOOTH]
+_BY_PRECEDENCE = [
+    Reason.OVERFLOW,
+    Reason.SINGULAR,
+    Reason.NOT_ISOLATED,
+    Reason.NOT_SMOOTH,
+    Reason.UNDERFLOW,
+]
 
 
 @dataclass
@@ -49,10 +58,14 @@ class Undecided:
         return padded(box, margin + 4.0 * FINEST * np.abs(box).max(axis=1))
 
     def borders(self, box: Floats) -> bool:
-        """Whether the box lies at a region and is of at most about its size."""
-        if not self.regions:
+        """Whether the box lies at a region and is of at most about its size, or starts one
+        because it is narrow and holds a value that underflows."""
+        has_tiny = np.abs(box[:, 1]).min() < _UNDERFLOW
+        if not (self.regions or has_tiny):
             return False
         size = self._size(box)
+        if has_tiny and size < _NARROW and self._underflows(box):
+            return True
         return any(
             size <= 4.0 * self._size(region.box) and overlap(self._halo(region.box), box)
             for region in reversed(self.regions)
@@ -60,7 +73,7 @@ class Undecided:
 
     @property
     def is_extended(self) -> bool:
-        return self.regions[-1].reason is Reason.NOT_ISOLATED
+        return bool(self.regions) and self.regions[-1].reason is Reason.NOT_ISOLATED
 
     def absorbs(self, box: Floats) -> bool:
         """Give a bordering box up if it is small enough and troubled too."""
@@ -98,13 +111,30 @@ class Undecided:
 
     def _diagnose(self, box: Floats) -> Reason:
         function = self._function
-        if not function.at(box):
+        if self._underflows(box):
+            return Reason.UNDERFLOW
+        if not function.at(padded(box, 0.0)):  # so that a jump at its very edge shows
             return Reason.NOT_SMOOTH
         low, high = function.nodes[function.size :].T
         overflows = (low > 0.5 * MAX) | (high < -0.5 * MAX)
         if overflows.any() and not np.isfinite(function.residuals()).all():
             return Reason.OVERFLOW
         return Reason.NOT_SMOOTH if function.jacobian() is None else Reason.SINGULAR
+
+    def _underflows(self, box: Floats) -> bool:
+        """Whether variables are confined to nearly zero, and yet cannot be zero."""
+        function, is_tiny = self._function, np.abs(box).max(axis=1) < _UNDERFLOW
+        if not is_tiny.any():
+            return False
+        if (box[is_tiny, 0] > 0.0).any() or (box[is_tiny, 1] < 0.0).any():
+            return True
+        if function.at(np.where(is_tiny[:, None], 0.0, box)):
+            low, high = function.residuals().T
+            return bool(((low > 0.0) | (high < 0.0)).any())
+        # Undefined at zero. That is a pole if the residuals are huge just beside it.
+        beside = np.where(box[:, 1] > 0.0, _UNDERFLOW, -_UNDERFLOW)
+        is_defined = function.at(np.where(is_tiny, beside, middle(box)))
+        return is_defined and bool(np.abs(function.residuals()).max() < _POLE)
 
     def _holds_singular_root(self, box: Floats) -> bool:
         """Whether least-squares steps end, in or at the box, where all residuals may be zero."""
