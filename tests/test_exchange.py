@@ -57,7 +57,22 @@ def test_inequalities_select(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["exp", "log", "log10", "sqrt", "sin", "cos", "tan", "tanh", "sinh", "cosh"]
+    "name",
+    [
+        "exp",
+        "log",
+        "log10",
+        "sqrt",
+        "sin",
+        "cos",
+        "tan",
+        "asin",
+        "acos",
+        "atan",
+        "sinh",
+        "cosh",
+        "tanh",
+    ],
 )
 def test_each_operator_means_what_pyomo_means(name, tmp_path):
     m = pyo.ConcreteModel()
@@ -95,10 +110,10 @@ def test_a_file_cut_after_any_line_is_refused(tmp_path):
 def test_what_cannot_be_read_is_named(tmp_path):
     whole, odd = circle(), circle()
     whole.x.domain = pyo.Integers
-    odd.arc = pyo.Constraint(expr=pyo.atan(odd.x) <= 3)
+    odd.arc = pyo.Constraint(expr=pyo.floor(odd.x) <= 3)
     for model, message in (
         (whole, "integer or binary"),
-        (odd, r"line \d+: the operator o49 \(atan\)"),
+        (odd, r"line \d+: the operator o13 \(floor\)"),
     ):
         with pytest.raises(FileFormatError, match=message):
             read_nl(written(model, tmp_path))
@@ -148,3 +163,16 @@ def test_latex_keeps_names_as_text():
     text = m.latex()
     assert r"\frac{\sqrt{x_{1}}}{\alpha}" in text and "&> 0" in text and r"\infty]" in text
     assert r"\input" not in text and r"50\%\ \#1" in text and text in m._repr_latex_()
+
+
+def test_latex_reads_no_accent_into_a_name():
+    m = Model()
+    m.equation(sum(m.variable(name, 0, 2) for name in ("Pabs", "Tnorm", "x_dot", "Delta2", "xbar")))
+    for shown in (
+        r"\mathrm{Pabs}",
+        r"\mathrm{Tnorm}",
+        r"x_{\mathrm{dot}}",
+        r"\Delta_{2}",
+        r"\mathrm{xbar}",
+    ):
+        assert shown in m.latex()
