@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 
 import mpmath
 import numpy as np
@@ -79,6 +80,7 @@ CASES = [
     # What is needed outside the branch must still be defined, and so must some branch.
     (lambda x: when(x > 1, log(x) - 1, x + 2) * (log(x) ** 2 + 1), lambda: [mpmath.e]),
     (lambda x: Piecewise((x**2 - 4, x > 0)), lambda: [2]),
+    (lambda x: when(And(x > 0, x < math.inf), x**2 - 9, math.nan), lambda: [3]),
 ]  # fmt: skip
 
 
@@ -95,6 +97,14 @@ def test_a_copy_means_the_same_and_each_model_is_told_apart():
         copy = pickle.loads(pickle.dumps(model))
         assert copy._system().definition.fingerprint() == fingerprint
         assert copy.latex() == model.latex() and repr(copy.equations) == repr(model.equations)
+
+
+def test_workers_get_the_branches():
+    model = one_variable(lambda x: when(x > 0, log(x), Min(x + 2, 3)), -6, 7)
+    with ThreadPoolExecutor(2) as executor:
+        result = solve_all(model, executor=executor)
+    assert_exactly(result, [-2, 1])
+    assert not result.notes
 
 
 @pytest.mark.parametrize("method", ["interval_newton", "aa_cp", "aa_lp"])

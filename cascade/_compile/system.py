@@ -95,7 +95,7 @@ class System:
 
     def named(self, variables: Floats) -> dict[str, Interval]:
         """Intervals of the variables by name, fixed ones included."""
-        free = zip(self.names, variables.tolist(), strict=True)
+        free = zip(self.names, (variables + 0.0).tolist(), strict=True)  # without -0.0
         return {**self.definition.bounds, **{name: (low, high) for name, (low, high) in free}}
 
     def rows_using(self, marked: Indices) -> Indices:

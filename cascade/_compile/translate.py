@@ -20,6 +20,7 @@ DEEPEST_NESTING = 1000
 _BINARY = {LogSum: ops.LOG_SUM, LogDifference: ops.LOG_DIFFERENCE}
 _LOGIC = (sympy.And, sympy.Or, sympy.Not, sympy.ITE)
 _COMPARISONS = (sympy.Eq, sympy.Ne, sympy.Lt, sympy.Le, sympy.Gt, sympy.Ge)
+_INFINITIES = (sympy.oo, -sympy.oo)
 _SWITCHES = {sympy.Min, sympy.Max, sympy.Piecewise, sympy.Heaviside, *_LOGIC, *_COMPARISONS}
 _UNARY = {*ops.FUNCTIONS, sympy.re, sympy.im, sympy.cot, Tangent}
 _SUPPORTED = (
@@ -136,6 +137,9 @@ class Translator:
         branches, head = self._branches, type(expression)
         if head in (sympy.Min, sympy.Max):
             return branches.minimum(operands) if head is sympy.Min else branches.maximum(operands)
+        if head in _COMPARISONS and len(operands) == 1:  # with an infinity, as in x < oo
+            holds = head(*(side if side in _INFINITIES else 0 for side in expression.args))
+            return branches.true if holds else branches.false
         if head in _COMPARISONS:
             return branches.comparison(operands[0], expression.rel_op, operands[1])
         if head is sympy.Heaviside:
@@ -229,7 +233,11 @@ def _parts(expression: sympy.Basic) -> Sequence[sympy.Basic]:
         return parts[1:]
     head = type(expression)
     if head is sympy.Piecewise:
-        return [part for branch in parts for part in branch.args]
+        # SymPy's own routines write "undefined elsewhere" as a last branch of NaN.
+        branches = parts[:-1] if len(parts) > 1 and parts[-1].expr is sympy.nan else parts
+        return [part for branch in branches for part in branch.args]
+    if head in _COMPARISONS and sum(side in _INFINITIES for side in parts) == 1:
+        return [side for side in parts if side not in _INFINITIES]
     if (len(parts) == 1 and head in _UNARY) or head in _SWITCHES or head in (*_BINARY, Between):
         return parts
     raise _unsupported(expression)
