@@ -30,9 +30,12 @@ column = Column(named(["methanol", "water"]), 20, feeds=Feed(10, [1, 1]), energy
 result = solve_all(column)
 assert result.complete and len(result.solutions) == 1 and solve(column).proved
 assert len(result.solutions[0].to_pandas()) == 20
-for activity in ("NRTL", "Wilson", "UNIQUAC", "UNIFAC"):
+for activity in ("NRTL", "Wilson", "UNIQUAC", "UNIFAC", "Dortmund"):
     azeotrope = BubblePoint(named(["ethanol", "water"], activity), [0.894, 0.106], pressure=101325)
     assert abs(solve(azeotrope).T - 351.3) < 0.3
+estimated = named(["water", "IPA"], estimate_missing=True)
+assert "UNIFAC" in estimated.sources()["NRTL water / ipa"]
+assert all(c.liquid_enthalpy and c.Tc for c in named(["NMP", "sulfolane"], "ideal").components)
 """
 
 

@@ -12,6 +12,7 @@ from cascade.thermo import (
     UNIQUAC,
     Antoine,
     Component,
+    DortmundUNIFAC,
     ExcessGibbs,
     Ideal,
     Margules,
@@ -34,6 +35,7 @@ MODELS = {
     "NRTL": lambda: NRTL(A, B, ALPHA),
     "UNIQUAC": lambda: UNIQUAC(R, Q, A, B),
     "UNIFAC": lambda: UNIFAC(GROUPS),
+    "Dortmund": lambda: DortmundUNIFAC(GROUPS),
     "Margules": lambda: Margules(A, B),
     "own": lambda: ExcessGibbs(lambda x, T: x[0] * x[1] * sympy.exp(x[2]) + 200 / T * x[2] * x[3]),
 }
@@ -47,10 +49,11 @@ def peer(name):
         return chedl("nrtl").NRTL(**state, tau_as=a, tau_bs=b, alpha_cs=ALPHA.tolist())
     if name == "UNIQUAC":
         return chedl("uniquac").UNIQUAC(**state, rs=R, qs=Q, tau_as=a, tau_bs=b)
-    return chedl("unifac").UNIFAC.from_subgroups(**state, chemgroups=GROUPS, version=0)
+    version = ["UNIFAC", "Dortmund"].index(name)
+    return chedl("unifac").UNIFAC.from_subgroups(**state, chemgroups=GROUPS, version=version)
 
 
-@pytest.mark.parametrize("name", ["Wilson", "NRTL", "UNIQUAC", "UNIFAC"])
+@pytest.mark.parametrize("name", ["Wilson", "NRTL", "UNIQUAC", "UNIFAC", "Dortmund"])
 def test_activity_coefficients_and_heats_of_mixing_against_chedl_thermo(name):
     components = [Component(n, heat_of_vaporization=1.0, liquid_enthalpy=0) for n in "abcd"]
     mixture = Mixture(components, MODELS[name](), excess_enthalpy=True)
@@ -103,6 +106,10 @@ def test_water_boils_at_100_celsius_however_its_vapor_pressure_is_written(pressu
         (lambda: Wilson(), "at least one"),
         (lambda: UNIQUAC([1, 2], Q, A), "r has shape"),
         (lambda: UNIFAC([{9999: 1}]), "no UNIFAC subgroup"),
+        (lambda: DortmundUNIFAC(GROUPS[1:2] + GROUPS[3:], interactions={}), "no parameter"),
+        (lambda: Component("a", Tc=-5), "Tc of 'a'"),
+        (lambda: Component("a", omega="low"), "omega of 'a'"),
+        (lambda: Mixture.from_names(["water"], estimate_missing="no"), "True or False"),
         (lambda: Mixture(["a", "b"], Wilson(A)), "mixture has 2 components"),
         (lambda: Mixture(["a", "a"]), "'a' twice"),
         (lambda: Mixture(["a"], "NRTL"), "from_names"),
@@ -123,7 +130,7 @@ def test_mistakes(mistake, message):
         mistake()
 
 
-@pytest.mark.parametrize("activity", ["NRTL", " wilson", "UNIQUAC", "Unifac"])
+@pytest.mark.parametrize("activity", ["NRTL", " wilson", "UNIQUAC", "Unifac", "modified UNIFAC"])
 def test_ethanol_and_water_by_name_have_their_azeotrope(activity):
     mixture = Mixture.from_names([" Ethanol ", "7732-18-5"], activity)
     state = solve(BubblePoint(mixture, [0.894, 0.106], pressure=101325))  # measured: 351.3 K

@@ -5,7 +5,7 @@ from .component import Antoine, Component, T
 from .compressibility import z_factor, z_factors
 from .cubic import PengRobinson, RedlichKwong, SoaveRedlichKwong, VanDerWaals, Volume
 from .mixture import Mixture
-from .unifac import UNIFAC
+from .unifac import UNIFAC, DortmundUNIFAC
 
 __all__ = [
     "NRTL",
@@ -13,6 +13,7 @@ __all__ = [
     "UNIQUAC",
     "Antoine",
     "Component",
+    "DortmundUNIFAC",
     "ExcessGibbs",
     "Ideal",
     "Margules",

@@ -48,25 +48,39 @@ def pair(model: str, first: str, second: str) -> dict[str, float] | None:
 
 
 @functools.cache
-def uniquac_sizes() -> dict[str, tuple[float, float]]:
-    """ChemSep's r and q by CAS number. Its UNIQUAC pairs were fitted with these, not UNIFAC's."""
+def chemsep() -> dict[str, ElementTree.Element]:
+    """ChemSep's pure compounds by CAS number. Each child has a `value`, or children that do."""
     folder = Path(chemicals("identifiers").__file__).parent / "Misc"
-    sizes = {}
-    for path in sorted(folder.glob("ChemSep*.xml")):
-        for compound in ElementTree.parse(path).getroot():
-            entries = {entry.tag: entry.get("value", "") for entry in compound}
-            if entries.keys() >= {"CAS", "UniquacR", "UniquacQ"}:
-                sizes[entries["CAS"]] = float(entries["UniquacR"]), float(entries["UniquacQ"])
-    return sizes
+    return {
+        number.get("value", ""): compound
+        for path in sorted(folder.glob("ChemSep*.xml"))
+        for compound in ElementTree.parse(path).getroot()
+        if (number := compound.find("CAS")) is not None
+    }
 
 
-def unifac_groups(cas: str) -> dict[Hashable, float]:
-    return chedl("unifac").UNIFAC_group_assignment_DDBST(cas, "UNIFAC") or {}
+def chemsep_values(cas: str, part: str = ".") -> dict[str, str]:
+    """The entries of a compound, or of one of its correlations. Empty if ChemSep has none."""
+    found = chemsep()[cas].find(part) if cas in chemsep() else None
+    return {} if found is None else {entry.tag: entry.get("value", "") for entry in found}
 
 
-def unifac_subgroups() -> dict[Hashable, tuple[Hashable, float, float]]:
-    return {key: (s.main_group_id, s.R, s.Q) for key, s in chedl("unifac").UFSG.items()}
+def uniquac_size(cas: str) -> tuple[float, float] | None:
+    """ChemSep's r and q. Its UNIQUAC pairs were fitted with these, not UNIFAC's."""
+    values = chemsep_values(cas)
+    has_both = values.keys() >= {"UniquacR", "UniquacQ"}
+    return (float(values["UniquacR"]), float(values["UniquacQ"])) if has_both else None
 
 
-def unifac_interactions() -> dict[Hashable, dict[Hashable, float]]:
-    return chedl("unifac").UFIP
+def unifac_groups(cas: str, dortmund: bool) -> dict[Hashable, float]:
+    version = "MODIFIED_UNIFAC" if dortmund else "UNIFAC"
+    return chedl("unifac").UNIFAC_group_assignment_DDBST(cas, version) or {}
+
+
+def unifac_subgroups(dortmund: bool) -> dict[Hashable, tuple[Hashable, float, float]]:
+    table = getattr(chedl("unifac"), "DOUFSG" if dortmund else "UFSG")
+    return {key: (s.main_group_id, s.R, s.Q) for key, s in table.items()}
+
+
+def unifac_interactions(dortmund: bool) -> dict[Hashable, dict[Hashable, Any]]:
+    return getattr(chedl("unifac"), "DOUFIP2016" if dortmund else "UFIP")

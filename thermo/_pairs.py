@@ -1,7 +1,9 @@
 """Activity models with parameters from the databank."""
 
 import itertools
+import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,78 +11,150 @@ from cascade import _checks
 from cascade.errors import ModelError
 
 from . import _databank
+from ._binaries import PAIR_MODELS, Binary, uniquac_size
+from ._compounds import Compound
 from .activity import NRTL, UNIQUAC, ActivityModel, Ideal, Wilson
-from .unifac import UNIFAC
+from .unifac import UNIFAC, DortmundUNIFAC
 
 Pairs = Mapping[tuple[int, int], Mapping[str, object]]
-_MODELS = ["NRTL", "Wilson", "UNIQUAC", "UNIFAC", "ideal"]
+_MODELS = [*PAIR_MODELS, "UNIFAC", "Dortmund", "ideal"]
+_SPELLINGS = {model.lower(): model for model in _MODELS} | dict.fromkeys(
+    ["dortmundunifac", "unifacdortmund", "modifiedunifac"], "Dortmund"
+)
+
+
+@dataclass
+class Liquid:
+    """An activity model, and what is known of its parameters."""
+
+    model: ActivityModel
+    sources: dict[str, str] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
+    fitted_to_boiling: bool = False
+
+
+@dataclass
+class _Gap(Exception):
+    """The databank lacks something."""
+
+    message: str
+    pair: tuple[str, str] | None = None  # one that could be typed in
+    can_estimate: bool = False
 
 
 def activity_model(
-    model: str, names: Sequence[str], numbers: Sequence[str], given: Pairs
-) -> tuple[ActivityModel, dict[str, str]]:
-    """The model for compounds with these CAS numbers, and the sources of its parameters."""
-    spelled = {option.lower(): option for option in _MODELS}
-    model = _checks.choice(spelled.get(str(model).strip().lower(), model), "activity", _MODELS)
-    if model in ("ideal", "UNIFAC") and given:
+    model: str, compounds: Sequence[Compound], given: Pairs, estimate: bool
+) -> Liquid:
+    spelling = re.sub(r"[^a-z]", "", str(model).lower())
+    model = _checks.choice(_SPELLINGS.get(spelling, model), "activity", _MODELS)
+    if model not in PAIR_MODELS and given:
         raise ModelError(f"activity={model!r} takes no pairs.")
+    try:
+        return _build(model, compounds, given, estimate)
+    except _Gap as gap:
+        raise ModelError(f"{gap.message} {_ways_out(model, compounds, given, gap)}") from None
+
+
+def _ways_out(model: str, compounds: Sequence[Compound], given: Pairs, gap: _Gap) -> str:
+    """Advice that has been tried on the whole mixture."""
+
+    def gap_in(model: str) -> _Gap | None:
+        try:
+            _build(model, compounds, {}, False)
+        except _Gap as found:
+            return found
+        return None
+
+    gaps = {other: gap_in(other) for other in _MODELS if other not in (model, "ideal")}
+    ways = ["add estimate_missing=True to fill the gaps from UNIFAC"] if gap.can_estimate else []
+    others = [f'activity="{other}"' for other, found in gaps.items() if found is None]
+    if not (ways or others):
+        fillable = [other for other, found in gaps.items() if found and found.can_estimate]
+        others = [f'activity="{other}" with estimate_missing=True' for other in fillable[:1]]
+    if others:
+        ways.append(f"use {' or '.join(others)}{' without pairs' if given else ''}")
+    if not ways:
+        ways.append('use activity="ideal" if the compounds are alike')
+    if gap.pair:
+        ways.append(f"give your own, as in pairs={{{gap.pair!r}: {{'b': (b_ij, b_ji)}}}}")
+    else:
+        ways.append("pass a model with your own parameters as activity=")
+    return f"You can {', or '.join(ways)}."
+
+
+def _build(model: str, compounds: Sequence[Compound], given: Pairs, estimate: bool) -> Liquid:
     if model == "ideal":
-        return Ideal(), {}
-    if model == "UNIFAC":
-        groups = [_databank.unifac_groups(cas) for cas in numbers]
-        _refuse_gaps(
-            "UNIFAC groups", [n for n, found in zip(names, groups, strict=True) if not found]
-        )
-        return UNIFAC(groups), {
-            "UNIFAC": "original UNIFAC tables, with the DDBST's group assignments"
-        }
-
-    matrices, sources = _matrices(model, names, numbers, given)
+        return Liquid(Ideal())
+    if model not in PAIR_MODELS:
+        return _by_groups(compounds, model == "Dortmund")
+    sizes = [uniquac_size(c.cas) for c in compounds] if model == "UNIQUAC" else []
+    _refuse_gaps("UNIQUAC r and q", compounds, sizes)
+    liquid = Liquid(Ideal())
+    matrices = _matrices(model, compounds, given, estimate, liquid)
     if model == "UNIQUAC":
-        sizes = _databank.uniquac_sizes()
-        _refuse_gaps(
-            "UNIQUAC r and q",
-            [n for n, cas in zip(names, numbers, strict=True) if cas not in sizes],
-        )
-        r, q = zip(*(sizes[cas] for cas in numbers), strict=True)
-        return UNIQUAC(r, q, **matrices), sources | {"UNIQUAC r and q": "ChemSep"}
-    return (NRTL if model == "NRTL" else Wilson)(**matrices), sources
+        r, q = zip(*sizes, strict=True)
+        summed = _checks.listing(c.name for c in compounds if not _databank.uniquac_size(c.cas))
+        source = f"ChemSep, and UNIFAC's groups for {summed}" if summed else "ChemSep"
+        liquid.model, liquid.sources["UNIQUAC r and q"] = UNIQUAC(r, q, **matrices), source
+    else:
+        liquid.model = (NRTL if model == "NRTL" else Wilson)(**matrices)
+    return liquid
 
 
-def _refuse_gaps(what: str, names: Sequence[str]) -> None:
-    if names:
-        raise ModelError(
-            f"The databank has no {what} for {_checks.listing(names)}. "
-            "Choose another model, or pass one with your own parameters as activity=."
-        )
+def _by_groups(compounds: Sequence[Compound], dortmund: bool) -> Liquid:
+    name = "Dortmund UNIFAC" if dortmund else "original UNIFAC"
+    groups = [_databank.unifac_groups(compound.cas, dortmund) for compound in compounds]
+    _refuse_gaps(f"{name} groups", compounds, groups)
+    kind = DortmundUNIFAC if dortmund else UNIFAC
+    for i, j in itertools.combinations_with_replacement(range(len(groups)), 2):
+        try:
+            kind([groups[i], groups[j]])
+        except ModelError:
+            names = _checks.listing(dict.fromkeys([compounds[i].name, compounds[j].name]))
+            raise _Gap(f"The {name} tables lack a parameter for the groups of {names}.") from None
+    return Liquid(kind(groups), {"UNIFAC": f"{name} tables, with the DDBST's group assignments"})
+
+
+def _refuse_gaps(what: str, compounds: Sequence[Compound], found: Sequence[object]) -> None:
+    if names := [c.name for c, entry in zip(compounds, found, strict=False) if not entry]:
+        raise _Gap(f"The databank has no {what} for {_checks.listing(names)}.")
 
 
 def _matrices(
-    model: str, names: Sequence[str], numbers: Sequence[str], given: Pairs
-) -> tuple[dict[str, np.ndarray], dict[str, str]]:
+    model: str, compounds: Sequence[Compound], given: Pairs, estimate: bool, liquid: Liquid
+) -> dict[str, np.ndarray]:
+    """The model's parameters. Their sources, and remarks on them, go to `liquid`."""
     keys = ["a", "b", "alpha"] if model == "NRTL" else ["a", "b"]
-    matrices = {key: np.zeros((len(names), len(names))) for key in keys}
-    sources, missing = {}, []
-    for i, j in itertools.combinations(range(len(names)), 2):
+    matrices = {key: np.zeros((len(compounds), len(compounds))) for key in keys}
+    missing, estimated, unknown, faults = [], [], [], ""
+    for i, j in itertools.combinations(range(len(compounds)), 2):
         if (j, i) in given:
             i, j = j, i
-        forward, backward = (
-            _databank.pair(model, numbers[m], numbers[n]) for m, n in ((i, j), (j, i))
-        )
-        what = f"{model} {names[i]} / {names[j]}"
+        names = compounds[i].name, compounds[j].name
+        pair, binary = " / ".join(names), Binary(compounds[i], compounds[j])
+        what, row = f"{model} {pair}", binary.row(model)
+        fault = binary.fault(model) if row and (i, j) not in given else None
+        values: Mapping[str, object]
         if (i, j) in given:
-            values, sources[what] = (
-                {"alpha": 0.3, **_checked_keys(given[i, j], keys, what)},
-                "given",
-            )
-        elif forward and backward:
-            values = {
-                key: (forward.get(f"{key}ij", 0.0), backward.get(f"{key}ij", 0.0)) for key in keys
-            }
-            sources[what] = "ChemSep"
+            values, source = {"alpha": 0.3, **_checked_keys(given[i, j], keys, what)}, "given"
+        elif row and not fault:
+            values, source, liquid.fitted_to_boiling = row, "ChemSep", True
+            if binary.is_doubtful(model):
+                liquid.remarks.append(f"ChemSep's {what} is far from the other models. Check it.")
+        elif fault and (fit := binary.from_other_row(model)):
+            values, source, liquid.fitted_to_boiling = fit.parameters, fit.source, True
+            liquid.remarks.append(f"ChemSep's {what} {fault}, so the pair was {source}.")
+        elif estimate and (fit := binary.from_unifac(model)):
+            values, source = fit.parameters, fit.source
+            estimated.append(pair)
+            if fit.splits and model == "Wilson":
+                liquid.remarks.append(f"UNIFAC gives {pair} two liquids, which Wilson cannot.")
         else:
-            missing.append((names[i], names[j]))
+            missing.append(names)
+            unknown += [] if binary.prediction else [pair]
+            faults += f" Its row for {pair} {fault}." if fault else ""
             continue
+        liquid.sources[what] = source
         for key in keys:
             value = values.get(key, (0.0, 0.0))
             both = (value, value) if key == "alpha" and np.ndim(value) == 0 else value  # type: ignore[arg-type]
@@ -88,13 +162,15 @@ def _matrices(
                 both, f"{what}: {key} (ij, ji)", [2]
             )
     if missing:
-        raise ModelError(
-            f"ChemSep has no {model} parameters for "
-            f"{_checks.listing(' / '.join(p) for p in missing)}. "
-            f'Estimate them with activity="UNIFAC", or give your own, as in '
-            f"pairs={{{missing[0]!r}: {{'b': (b_ij, b_ji)}}}}."
+        listed = _checks.listing(" / ".join(names) for names in missing)
+        beyond = f" Group methods do not cover {_checks.listing(unknown)}." if unknown else ""
+        message = f"ChemSep has no {model} parameters for {listed}.{faults}{beyond}"
+        raise _Gap(message, missing[0], can_estimate=not unknown)
+    if estimated:
+        liquid.remarks.append(
+            f"The {model} parameters of {_checks.listing(estimated)} are estimated from UNIFAC."
         )
-    return matrices, sources
+    return matrices
 
 
 def _checked_keys(

@@ -176,12 +176,15 @@ class NRTL(ActivityModel):
 
 
 def combinatorial(
-    r: Sequence[float], q: Sequence[float], n: Amounts, total: sympy.Expr
+    r: Sequence[float], q: Sequence[float], n: Amounts, total: sympy.Expr, power: float = 1
 ) -> sympy.Expr:
-    """The Guggenheim-Staverman term, with a coordination number of 10."""
+    """The Guggenheim-Staverman term, with a coordination number of 10, and with the volumes
+    raised to a `power` in its Flory-Huggins part."""
     volume, area = weighted(r, n), weighted(q, n)
-    pure = [float(np.log(ri) + 5.0 * qi * np.log(qi / ri)) for ri, qi in zip(r, q, strict=True)]
-    flory = total * (sympy.log(total) - sympy.log(volume))
+    pure = [
+        float(power * np.log(ri) + 5.0 * qi * np.log(qi / ri)) for ri, qi in zip(r, q, strict=True)
+    ]
+    flory = total * (sympy.log(total) - sympy.log(weighted([ri**power for ri in r], n)))
     return weighted(pure, n) + flory + 5 * area * (sympy.log(volume) - sympy.log(area))
 
 

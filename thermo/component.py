@@ -100,6 +100,7 @@ class Component:
     Give only what the unit needs. For enthalpy balances, that is two of
     `heat_of_vaporization`, `liquid_enthalpy` (or the liquid's `heat_capacity`) and
     `vapor_enthalpy`. `valid` maps a property's name to the temperatures where it holds.
+    An equation of state needs the critical point `Tc` and `Pc`, and the acentric factor `omega`.
     """
 
     def __init__(
@@ -112,6 +113,9 @@ class Component:
         liquid_enthalpy: Property | None = None,
         vapor_enthalpy: Property | None = None,
         molar_mass: float | None = None,
+        Tc: float | None = None,
+        Pc: float | None = None,
+        omega: float | None = None,
         valid: Mapping[str, tuple[float, float]] | None = None,
         sources: Mapping[str, str] | None = None,
     ) -> None:
@@ -121,6 +125,9 @@ class Component:
         self.molar_mass = molar_mass
         if molar_mass is not None:
             self.molar_mass = _checks.positive(molar_mass, f"The molar mass of {name!r}")
+        self.Tc = None if Tc is None else _checks.positive(Tc, f"Tc of {name!r}")
+        self.Pc = None if Pc is None else _checks.positive(Pc, f"Pc of {name!r}")
+        self.omega = None if omega is None else _checks.real(omega, f"omega of {name!r}")
 
         def expression(value: Any, what: str) -> sympy.Expr | None:
             return _in_temperature(value, f"The {what} of {name!r}")
@@ -166,9 +173,11 @@ class Component:
     def _needs(self, attribute: str, keyword: str, purpose: str) -> Any:
         value = getattr(self, attribute)
         if value is None:
+            is_looked_up = "identity" in self.sources
+            other = "since the databank lacks it" if is_looked_up else "or use Mixture.from_names"
             raise ModelError(
                 f"Component {self.name!r} has no {keyword}, which {purpose} needs. "
-                f"Give it with Component({self.name!r}, ...), or use Mixture.from_names."
+                f"Give it with Component({self.name!r}, ...), {other}."
             )
         return value
 

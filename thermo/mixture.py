@@ -13,7 +13,8 @@ from cascade import _checks
 from cascade.errors import ModelError
 
 from ._compounds import look_up
-from ._pairs import activity_model
+from ._names import identify
+from ._pairs import Liquid, activity_model
 from .activity import ActivityModel, Ideal, weighted
 from .component import Component, T
 from .constants import GAS_CONSTANT
@@ -70,6 +71,8 @@ class Mixture:
             self.relative_volatility = [_checks.positive(a, "A relative volatility") for a in given]
         self._enthalpies = {"liquid": liquid_enthalpy, "vapor": vapor_enthalpy}
         self._activity_sources: dict[str, str] = {}
+        self._remarks: list[str] = []  # sentences on names, estimates and doubtful pairs
+        self._fitted_to_boiling = False  # whether any pair was, which says little of two liquids
         self._has_excess_enthalpy = excess_enthalpy
         self._x = tuple(sympy.Symbol(f"x_{i}") for i in range(len(self)))
 
@@ -80,38 +83,50 @@ class Mixture:
         activity: str | ActivityModel = "NRTL",
         *,
         pairs: Mapping[tuple[str, str], Mapping[str, object]] | None = None,
+        estimate_missing: bool = False,
         excess_enthalpy: bool = False,
     ) -> "Mixture":
         """Look components up by name or CAS number. This needs the `databank` extra.
 
-        activity: "NRTL", "Wilson" or "UNIQUAC" with ChemSep's parameters, "UNIFAC", "ideal",
-            or a model of your own.
+        activity: "NRTL", "Wilson" or "UNIQUAC" with ChemSep's parameters, "UNIFAC",
+            "Dortmund" for modified UNIFAC, "ideal", or a model of your own.
         pairs: parameters in place of ChemSep's, as in
             {("water", "toluene"): {"b": (b_ij, b_ji), "alpha": 0.2}}.
+        estimate_missing: whether to fit the pairs that ChemSep lacks to UNIFAC's predictions.
         """
         if isinstance(names, str) or not isinstance(names, Iterable):
             raise ModelError(
                 "Mixture.from_names needs a list of names, as in ['ethanol', 'water']."
             )
         found = [look_up(name) for name in names]
-        numbers, components = [cas for cas, _ in found], [component for _, component in found]
-        labels = [component.name for component in components]
-        twice = [name for name, cas in zip(labels, numbers, strict=True) if numbers.count(cas) > 1]
+        numbers = [compound.cas for compound in found]
+        twice = [compound.name for compound in found if numbers.count(compound.cas) > 1]
         if twice:
             raise ModelError(f"{_checks.listing(twice)} name the same compound. List it once.")
+        if not isinstance(estimate_missing, bool | np.bool_):
+            raise ModelError(f"estimate_missing must be True or False, not {estimate_missing!r}.")
+        if not isinstance(pairs, Mapping | None):
+            raise ModelError("pairs must be a dictionary, as in {(name, name): {'b': (1, 2)}}.")
         given = {}
         for pair, values in (pairs or {}).items():
-            both = [look_up(name)[0] for name in pair] if isinstance(pair, tuple) else []
+            both = [identify(name).cas for name in pair] if isinstance(pair, tuple) else []
             if len(set(both)) != 2 or not set(both) <= set(numbers):
                 raise ModelError(f"{pair!r} in pairs is not two of the mixture's components.")
             given[numbers.index(both[0]), numbers.index(both[1])] = values
-        sources: dict[str, str] = {}
         if not isinstance(activity, ActivityModel):
-            activity, sources = activity_model(activity, labels, numbers, given)
-        elif given:
-            raise ModelError("Give pairs with the name of a model, or a whole model, not both.")
-        mixture = cls(components, activity, excess_enthalpy=excess_enthalpy)
-        mixture._activity_sources = sources
+            liquid = activity_model(activity, found, given, estimate_missing)
+        elif given or estimate_missing:
+            raise ModelError(
+                "Give pairs or estimate_missing with the name of a model, or a whole model, "
+                "not both."
+            )
+        else:
+            liquid = Liquid(activity)
+        components = [compound.component for compound in found]
+        mixture = cls(components, liquid.model, excess_enthalpy=excess_enthalpy)
+        mixture._activity_sources = liquid.sources
+        mixture._remarks = [remark for part in found for remark in part.remarks] + liquid.remarks
+        mixture._fitted_to_boiling = liquid.fitted_to_boiling
         return mixture
 
     def sources(self) -> dict[str, str]:

@@ -1,7 +1,7 @@
-"""The original UNIFAC group-contribution model."""
+"""The UNIFAC group-contribution models."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy
 
@@ -28,14 +28,17 @@ class UNIFAC(ActivityModel):
     The last two default to the original tables in the `thermo` package, numbered as there.
     """
 
+    _is_dortmund = False
+
     def __init__(
         self,
         groups: Sequence[Mapping[Hashable, float]],
         subgroups: Mapping[Hashable, tuple[Hashable, float, float]] | None = None,
-        interactions: Mapping[Hashable, Mapping[Hashable, float]] | None = None,
+        interactions: Mapping[Hashable, Mapping[Hashable, Any]] | None = None,
     ) -> None:
-        subgroups = _databank.unifac_subgroups() if subgroups is None else subgroups
-        table = _databank.unifac_interactions() if interactions is None else interactions
+        dortmund = self._is_dortmund
+        subgroups = _databank.unifac_subgroups(dortmund) if subgroups is None else subgroups
+        table = _databank.unifac_interactions(dortmund) if interactions is None else interactions
         self.size = len(groups)
         self._r = [0.0] * self.size
         # Subgroups of one main group interact alike, so only their total area matters.
@@ -65,14 +68,37 @@ class UNIFAC(ActivityModel):
                 f"UNIFAC has no parameter between the main groups {missing[0][0]} and "
                 f"{missing[0][1]}. Give your own interactions=, or use another activity model."
             )
-        self._energies = [[table[m][n] if m != n else 0 for n in self._areas] for m in self._areas]
+        self._energies = [
+            [self._terms(table[m][n]) if m != n else (0, 0, 0) for n in self._areas]
+            for m in self._areas
+        ]
+
+    def _terms(self, interaction: Any) -> tuple[float, ...]:
+        """a, b and c of the energy a + b T + c T^2."""
+        _checks.real(interaction, "A UNIFAC interaction")
+        return interaction, 0, 0
 
     def gibbs(self, n: Amounts, total: sympy.Expr, T: sympy.Expr) -> sympy.Expr:
-        psi = [[sympy.exp(-energy / T) for energy in row] for row in self._energies]
+        psi = [[sympy.exp(-a / T - b - c * T) for a, b, c in row] for row in self._energies]
         by_group = [[area or 0 for area in areas] for areas in self._areas.values()]
         pure = [
             residual([sympy.sympify(a) for a in areas], psi)
             for areas in zip(*by_group, strict=True)
         ]
         mixed = residual([weighted(areas, n) for areas in by_group], psi)
-        return combinatorial(self._r, self._q, n, total) + mixed - weighted(pure, n)
+        power = 0.75 if self._is_dortmund else 1
+        return combinatorial(self._r, self._q, n, total, power) + mixed - weighted(pure, n)
+
+
+class DortmundUNIFAC(UNIFAC):
+    """Modified UNIFAC, which does better at infinite dilution and for heats of mixing.
+
+    It takes what `UNIFAC` takes, but has its own subgroups, and interactions[m][n] is (a, b, c)
+    of the energy a + b T + c T^2 in K. The defaults are the 2016 tables in the `thermo` package.
+    """
+
+    _is_dortmund = True
+
+    def _terms(self, interaction: Any) -> tuple[float, ...]:
+        terms = _checks.array(interaction, "A Dortmund UNIFAC interaction (a, b, c)", [3])
+        return tuple(term or 0 for term in terms.tolist())
