@@ -9,10 +9,13 @@ from scipy.sparse import csr_array
 
 from .._compile.system import System
 from .._kernels.evaluate import differentiate, evaluate
+from .._kernels.floats import new_sample, sample_gradients, sample_values
 from .._kernels.interval import Floats
 from .linear import Orderings, orderings_of
 
 LinearSolver = Callable[[Floats], Floats]
+
+FAINTEST = 1e-280  # a smaller value soon loses its digits to underflow
 
 
 def middle(intervals: Floats) -> Floats:
@@ -27,6 +30,14 @@ def padded(intervals: Floats, margin: Floats | float) -> Floats:
     """The intervals with at least `margin` added on each side."""
     lower = np.nextafter(intervals[:, 0] - margin, -np.inf)
     return np.column_stack([lower, np.nextafter(intervals[:, -1] + margin, np.inf)])
+
+
+def magnitudes(x: Floats) -> Floats:
+    """|x|, but beside very faint traces a zero is taken for one that has underflowed."""
+    sizes = np.abs(x)
+    if sizes.min(initial=1.0) > FAINTEST or not ((sizes > 0.0) & (sizes < 1e-200)).any():
+        return sizes
+    return np.maximum(sizes, FAINTEST)
 
 
 def overlap(a: Floats, b: Floats) -> Any:
@@ -68,11 +79,25 @@ class Function:
         pattern = self.system.pattern
         return csr_array((nonzeros, pattern.column, pattern.pointer), (self.size, self.size))
 
+    def scale(self, x: Floats) -> Floats:
+        """The size of each variable, with a typical one for those that are truly zero."""
+        sizes = magnitudes(x)
+        return sizes if sizes.all() else np.where(sizes, sizes, self.typical)
+
     def row_sizes(self, nonzeros: Floats, scale: Floats) -> Floats:
         """How much each equation changes when the variables change by `scale`."""
         pattern = self.system.pattern
         sizes = np.add.reduceat(np.abs(nonzeros) * scale[pattern.column], pattern.pointer[:-1])
         return np.where(sizes > 1e-290, sizes, 1.0)
+
+    def misfit(self, x: Floats) -> Floats:
+        """Each residual at x beside the size of its terms, from 0 to 1."""
+        residuals = self.rough.at(x)
+        if residuals is None:
+            return np.ones(self.size)
+        slopes = self.rough.jacobian()
+        rows = 1.0 if slopes is None else self.row_sizes(slopes, np.abs(x) + self.typical)
+        return np.fmin(np.abs(residuals) / (rows + np.abs(residuals)), 1.0)
 
     def factor(self, nonzeros: Floats, x: Floats, transposed: bool = False) -> LinearSolver | None:
         """A solver for J d = b, or for the transpose. None if J is singular.
@@ -80,7 +105,7 @@ class Function:
         Rows are scaled by the size of their terms at x, so that traces keep their digits.
         """
         pattern = self.system.pattern
-        rows = self.row_sizes(nonzeros, np.where(x == 0.0, self.typical, np.abs(x)))
+        rows = self.row_sizes(nonzeros, self.scale(x))
         scaled = nonzeros / rows[pattern.row]
         solve = self.orderings.factoriser(scaled) if np.isfinite(scaled).all() else None
         if solve is None:
@@ -90,5 +115,42 @@ class Function:
         return lambda b: solve((b.T / rows).T, False)
 
     @functools.cached_property
+    def rough(self) -> "RoughFunction":
+        return RoughFunction(self)
+
+    @functools.cached_property
     def orderings(self) -> Orderings:
         return orderings_of(self.system.pattern)
+
+
+class RoughFunction:
+    """The same in floats. Call `at` with a point, then read the rest."""
+
+    def __init__(self, function: Function) -> None:
+        self._function, self._tape = function, function.system.tape
+        self._sample = new_sample(self._tape)
+        self._square = self._tape.rows[: function.size]
+        self._is_sampled = False
+
+    def at(self, x: Floats) -> Floats | None:
+        """The residuals, or None if they are undefined."""
+        function, sample = self._function, self._sample
+        sample.value[: function.size] = x
+        self._is_sampled = sample_values(self._tape, sample)
+        if self._is_sampled:
+            return sample.value[self._square]
+        return middle(function.residuals()) if function.at(x) else None
+
+    def noise(self) -> Floats:
+        """How much of each residual may be rounding."""
+        if self._is_sampled:
+            return self._sample.noise[self._square]
+        return widths(self._function.residuals())
+
+    def jacobian(self) -> Floats | None:
+        if not self._is_sampled:
+            slopes = self._function.jacobian()
+            return None if slopes is None else middle(slopes)
+        wanted = self._function.system.pattern.entry
+        nonzeros = np.empty(len(wanted))
+        return nonzeros if sample_gradients(self._tape, self._sample, wanted, nonzeros) else None

@@ -64,7 +64,7 @@ class InverseBound:
         plan = self._plan
         given = np.zeros(self._size)
         given[plan.rows] = v
-        t, for_g, floor = _ROOM * given + TINY, 0.0, 0.0
+        t, for_g, floor = _ROOM * given + TINY, np.zeros(self._size), 0.0
         for _ in range(5 if self._underflow < np.inf else 0):
             z = self._times(times_z, t)
             s = _ROOM * z + for_g

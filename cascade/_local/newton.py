@@ -5,9 +5,15 @@ from collections.abc import Callable
 import numpy as np
 
 from .._kernels.interval import Floats
-from .function import Function, middle
+from .._kernels.rounding import EPS
+from .function import FAINTEST, Function
 
 Checkpoint = Callable[[], None]  # called often; raises to stop
+
+_DAMPINGS = (1.0, 0.5, 0.2, 0.05, 0.01, 1e-3)
+_FAINT = 1e-12  # a trace that is hardly more than the rounding of what it is a part of
+_NOISE = 1e-13  # a smaller merit is rounding, though traces may still be moving
+_WORTH_REUSING = 50  # unknowns, from which factors cost more than a few extra steps
 
 
 def never_stop() -> None:
@@ -19,42 +25,71 @@ def stepped(x: Floats, step: Floats, bounds: Floats) -> Floats:
     target = x + step
     clipped = np.minimum(np.maximum(target, bounds[:, 0]), bounds[:, 1])
     far_out = np.abs(target - clipped) > 1e-9 * np.abs(step)
-    return np.where(far_out, clipped + 0.01 * (x - clipped), clipped)
+    moved = np.where(far_out, clipped + 0.01 * (x - clipped), clipped)
+    # Where a faint trace all but cancels, what is left is rounding. From zero, one more step
+    # gives its value, however many decades lower that is.
+    cancels = (np.abs(target) < 1e-6 * x) & (x < _FAINT) & (bounds[:, 0] >= 0.0)
+    return np.where(cancels, bounds[:, 0], moved)
+
+
+def rescaled(scale: Floats, x: Floats) -> Floats:
+    """The sizes of the variables after a step to x, for the choice of pivots.
+
+    A trace that was stepped to zero is far smaller than it was, and not of a typical size.
+    """
+    if x.all():
+        return np.abs(x)
+    shrunk = np.where(scale < _FAINT, np.maximum(EPS * scale, FAINTEST), scale)
+    return np.where(x == 0.0, shrunk, np.abs(x))
 
 
 def newton(
-    function: Function, x: Floats, bounds: Floats, iterations: int, check: Checkpoint = never_stop
+    function: Function,
+    x: Floats,
+    bounds: Floats,
+    iterations: int,
+    check: Checkpoint = never_stop,
+    only_if_near: bool = False,
 ) -> tuple[Floats, bool]:
-    """Damped Newton steps from x. Returns the last point, and whether the steps died out."""
-    if not function.at(x):
-        return x, False
-    size = np.inf
-    for _ in range(iterations):
+    """Damped Newton steps from x. Returns the last point, and whether the steps died out.
+
+    `only_if_near` gives up at the first full step that does not halve the residuals.
+    """
+    rough, size, merit, solve = function.rough, np.inf, np.inf, None
+    residuals, scale = rough.at(x), function.scale(x)
+    while residuals is not None:
         check()
-        enclosed, slopes = function.residuals(), function.jacobian()
-        if slopes is None:
-            return x, False
-        nonzeros, residuals = middle(slopes), middle(enclosed)
-        if (np.abs(residuals) <= enclosed[:, 1] - enclosed[:, 0]).all():
-            return x, bool(np.isfinite(enclosed).all())
-        solve = function.factor(nonzeros, x)
+        is_fresh = solve is None
+        if is_fresh:
+            if iterations == 0:
+                return x, bool(merit < _NOISE)
+            iterations, nonzeros = iterations - 1, rough.jacobian()
+        if nonzeros is None:
+            break
+        noise = rough.noise()
+        if (np.abs(residuals) <= noise).all():
+            return x, bool(np.isfinite(noise).all())
+        if is_fresh:
+            scale = rescaled(scale, x)
+            solve = function.factor(nonzeros, scale)
+            weights = 1.0 / function.row_sizes(nonzeros, np.abs(x) + 1e-3 * function.typical)
         step = None if solve is None else solve(-residuals)
         if step is None or not np.isfinite(step).all():
-            return x, False
-        before, size = size, (np.abs(step) / (np.abs(x) + 1e-190 * function.typical)).max()
+            break
+        before, size = size, (np.abs(step) / (np.abs(x) + FAINTEST * function.typical)).max()
         is_creeping = 0.1 * before < size < 0.95 * before  # as towards a multiple root
         if size < (1e-15 if is_creeping else 1e-11):
             return stepped(x, step, bounds), True
-        weights = 1.0 / function.row_sizes(nonzeros, np.abs(x) + 1e-3 * function.typical)
-        merit = np.linalg.norm(weights * residuals)
-        for damping in (1.0, 0.5, 0.2, 0.05, 0.01, 1e-3):
+        merit = float(np.linalg.norm(weights * residuals))
+        for damping in _DAMPINGS[: 1 if only_if_near else None]:
             trial = stepped(x, damping * step, bounds)
-            if function.at(trial):
-                # Below 1e-13 the merit is rounding noise, though traces may still be moving.
-                reached = np.linalg.norm(weights * middle(function.residuals()))
-                if reached < max((1.0 - 0.01 * damping) * merit, 1e-13):
-                    break
+            residuals = rough.at(trial)
+            enough = max((0.5 if only_if_near else 1.0 - 0.01 * damping) * merit, _NOISE)
+            if residuals is not None and np.linalg.norm(weights * residuals) < enough:
+                x = trial
+                break
         else:
-            return x, False
-        x = trial
-    return x, bool(merit < 1e-13)
+            residuals, solve = None if is_fresh else rough.at(x), None
+        if function.size < _WORTH_REUSING or size > min(1e-3, 0.01 * before):
+            solve = None  # old factors serve only while the steps are tiny and shrink fast
+    return x, False

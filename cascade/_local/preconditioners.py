@@ -9,13 +9,14 @@ from .._kernels.interval import Floats, Indices
 from .._kernels.krawczyk import bound_defect, bound_steps
 from .._kernels.rounding import EPS, TINY
 from .elimination import Plan
-from .function import Function, LinearSolver, middle, widths
+from .function import FAINTEST, Function, LinearSolver, middle, widths
 from .inverse import InverseBound, sum_bounds
 from .newton import Checkpoint
 
 Defect = Callable[[Floats], Floats]  # bounds |I - C f'| v from above, for f' on some box
 
 _BLOCK_ENTRIES = 2_000_000  # a large dense C is made in blocks and not kept
+_BLOCK_WORK = 50_000_000  # multiplications between two checks of the limits
 
 
 class Preconditioner(Protocol):
@@ -57,18 +58,21 @@ class Dense:
     def _inverse(self) -> Iterator[tuple[int, Floats]]:
         """Blocks of rows of C, each with the number of its first row."""
         if self._kept:
-            yield from self._kept
+            for block in self._kept:
+                self._check()
+                yield block
             return
         assert self._solve is not None
-        size = self._function.size
-        height = _BLOCK_ENTRIES // size
+        size, nonzeros, made = self._function.size, len(self._function.system.pattern.row), []
+        height = max(min(_BLOCK_ENTRIES // size, _BLOCK_WORK // nonzeros), 1)
         for first in range(0, size, height):
             self._check()
             units = np.eye(size, min(height, size - first), -first)
             block = first, np.ascontiguousarray(self._solve(units).T)
             if self._is_small:
-                self._kept.append(block)
+                made.append(block)
             yield block
+        self._kept = made  # only when whole, since a limit may stop the loop
 
     def steps(self) -> tuple[Floats, Floats] | None:
         if self._solve is None:
@@ -121,7 +125,7 @@ class Sparse:
             if not (np.isfinite(x).all() and function.at(x)):
                 return None
             residuals = function.residuals()
-        self._invert(centre, np.where(x == 0.0, function.typical, np.abs(x)))
+        self._invert(centre, function.scale(x))
         reach = self._times(np.maximum(-residuals[:, 0], residuals[:, 1]))
         return x, np.column_stack([-reach, reach])
 
@@ -133,7 +137,7 @@ class Sparse:
         slopes = _slopes(self._function, box)
         if slopes is None:
             return None
-        self._invert(middle(slopes), widths(box) + EPS * np.abs(self._x) + 1e-280)
+        self._invert(middle(slopes), widths(box) + EPS * np.abs(self._x) + FAINTEST)
         return self._defect(slopes)
 
     def _invert(self, nonzeros: Floats, scale: Floats) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._kernels.interval import Floats
 from .._kernels.rounding import EPS
-from .function import Function, padded, widths
+from .function import FAINTEST, Function, padded, widths
 from .newton import Checkpoint, never_stop
 from .preconditioners import Defect, Dense, Preconditioner, Sparse
 
@@ -61,6 +61,8 @@ class Krawczyk:
                 # Rounding outward may have left the box on which uniqueness was shown.
                 is_inside = (np.abs(root - x[:, None]) < radius[:, None]).all()
                 return root if is_inside or self.at_most_one_root(root) else None
+            if not (spread < radius).any():
+                break  # as in `_growth`
             radius = np.maximum(radius, 2.0 * (reach + spread))
         return None
 
@@ -69,7 +71,7 @@ class Krawczyk:
             times = preconditioner.regularity_defect(box)
             if times is None:
                 return False
-            growth = _growth(times, widths(box) + 1e-280)
+            growth = _growth(times, widths(box) + FAINTEST)
             if growth < 1.0 or growth > preconditioner.most_excess:
                 return growth < 1.0
         return False

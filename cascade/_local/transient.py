@@ -1,20 +1,23 @@
 """Pseudo-transient continuation: let a unit settle in time, with ever longer implicit steps."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from .._compile.system import System
 from .._kernels.interval import Floats
-from .function import Function, middle
-from .newton import Checkpoint, stepped
+from .function import Function
+from .modes import all_modes_decay
+from .newton import Checkpoint, rescaled, stepped
 
-_SETTLED = 1e-9
-_FIRST_DURATION = 1.0  # the time in which the feed replaces one holdup
+Holdups = Mapping[str, tuple[str, float]]
+
 _MOST_RETRIES = 6
+_MOST_DENSE = 500  # holdups; all their rates take the cube of this in time
 
 
-def holdup_entries(system: System, holdups: Mapping[str, tuple[str, float]]) -> Floats:
+def holdup_entries(system: System, holdups: Holdups) -> Floats:
     """For each nonzero of the Jacobian, the holdup that multiplies its variable's rate."""
     column_of = {name: column for column, name in enumerate(system.names)}
     held = [holdups.get(c.name, ("", 0.0)) for c in system.structure.constraints[: system.size]]
@@ -24,41 +27,45 @@ def holdup_entries(system: System, holdups: Mapping[str, tuple[str, float]]) -> 
     return np.where(pattern.column == columns[pattern.row], amounts[pattern.row], 0.0)
 
 
-def settle(
-    function: Function, x: Floats, holdups: Floats, tolerance: float, steps: int, check: Checkpoint
-) -> Floats:
-    """Implicit Euler steps of one Newton iteration each.
+class Pace(NamedTuple):
+    """A step is as long as it can be while it misses its own equations by less than `tolerance`."""
 
-    A step is as long as it can be while it misses its own equations by less than `tolerance`.
-    """
+    tolerance: float
+    steps: int  # at most
+    settled: float = 1e-9  # the scaled residual at which to stop
+    first: float = 1.0  # a duration; in 1 the feed replaces one holdup
+    longest: float = np.inf
+
+
+def settle(function: Function, x: Floats, holdups: Floats, pace: Pace, check: Checkpoint) -> Floats:
+    """Implicit Euler steps of one Newton iteration each."""
     domain, pattern = function.system.domain, function.system.pattern
     span = np.minimum(domain[:, 1] - domain[:, 0], np.abs(x) + function.typical)
-    duration, residuals = _FIRST_DURATION, None
-    if not function.at(x):
+    rough, duration, nonzeros = function.rough, pace.first, None
+    residuals, scale = rough.at(x), function.scale(x)
+    if residuals is None:
         return x
-    for _ in range(steps):
+    for _ in range(pace.steps):
         check()
-        if residuals is None:
-            slopes = function.jacobian()
-            if slopes is None:
+        if nonzeros is None:
+            nonzeros = rough.jacobian()
+            if nonzeros is None:
                 break
-            nonzeros, residuals = middle(slopes), middle(function.residuals())
-            sizes, retries = function.row_sizes(nonzeros, span), 0
-            if np.abs(residuals / sizes).max() < _SETTLED:
+            sizes, scale, retries = function.row_sizes(nonzeros, span), rescaled(scale, x), 0
+            if np.abs(residuals / sizes).max() < pace.settled:
                 break
-        solve = function.factor(nonzeros - holdups / duration, x)
+        solve = function.factor(nonzeros - holdups / duration, scale)
         trial = x if solve is None else stepped(x, solve(-residuals), domain)
-        miss = np.inf
-        if np.isfinite(trial).all() and function.at(trial):
+        reached, miss = rough.at(trial) if np.isfinite(trial).all() else None, np.inf
+        if reached is not None:
             stored = np.bincount(pattern.row, holdups * (trial - x)[pattern.column]) / duration
-            miss = np.nan_to_num(
-                np.abs((middle(function.residuals()) - stored) / sizes).max(), nan=np.inf
-            )
-        # Shorter steps cannot mend what the algebraic equations miss, so give in after a few.
-        if miss < 3.0 * tolerance or (retries >= _MOST_RETRIES and miss < np.inf):
-            x, residuals = trial, None
+            miss = np.fmin(np.abs((reached - stored) / sizes).max(), np.inf)
+            # Shorter steps cannot mend what the algebraic equations miss, so give in after a few.
+            if miss < 3.0 * pace.tolerance or (retries >= _MOST_RETRIES and miss < np.inf):
+                x, residuals, nonzeros = trial, reached, None
         retries += 1
-        duration *= min(max(np.sqrt(tolerance / (miss + 1e-300)), 0.25), 5.0)
+        growth = min(max(np.sqrt(pace.tolerance / (miss + 1e-300)), 0.25), 5.0)
+        duration = min(growth * duration, pace.longest)
     return x
 
 
@@ -69,10 +76,13 @@ def is_stable(function: Function, x: Floats, holdups: Floats) -> bool | None:
     reciprocals, with the same signs, and zeros for the algebraic equations.
     """
     pattern, held = function.system.pattern, np.flatnonzero(holdups)
-    slopes = function.jacobian() if function.at(x) else None
-    solve = None if slopes is None else function.factor(middle(slopes), x)
-    if solve is None or not len(held):
+    slopes = None if function.rough.at(x) is None else function.rough.jacobian()
+    scale = np.abs(x) + function.typical  # an upset of a trace is no smaller than any other
+    solve = None if slopes is None else function.factor(slopes, scale)
+    if slopes is None or solve is None or not len(held):
         return None
+    if len(held) > _MOST_DENSE:
+        return all_modes_decay(function, scale, slopes, holdups)
     sources = np.zeros((len(x), len(held)))
     sources[pattern.row[held], np.arange(len(held))] = holdups[held]
     times = np.linalg.eigvals(solve(sources)[pattern.column[held]])
