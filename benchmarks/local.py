@@ -1,5 +1,6 @@
 """How often and how fast `solve` converges with no guess."""
 
+import math
 import random
 import statistics
 import time
@@ -39,7 +40,7 @@ def _times(columns: list[Column]) -> list[float]:
         column.compile()
         started = time.perf_counter()
         try:
-            solve(column)
+            solve(column, time_limit=60)
         except ConvergenceError:
             continue
         times.append(1e3 * (time.perf_counter() - started))
@@ -47,16 +48,21 @@ def _times(columns: list[Column]) -> list[float]:
 
 
 def report() -> Table:
-    solve(random_column(0))
+    solve(random_column(0, 20, 20))  # large enough to load the kernels of the sparse proof
     rows = []
-    for name, count, stages in (("3 to 60 stages", 300, (60, 3)), ("20 stages", 100, (20, 20))):
+    for name, count, stages in (
+        ("3 to 60 stages", 300, (60, 3)),
+        ("20 stages", 100, (20, 20)),
+        ("100 stages", 20, (100, 100)),
+        ("1,000 stages", 5, (1000, 1000)),
+    ):
         times = [t for seed in range(count) for t in _times([random_column(seed, *stages)])]
         rows.append(
             [
                 name,
                 f"{len(times)} of {count}",
-                f"{statistics.median(times):.0f}",
-                f"{max(times):.0f}",
+                f"{statistics.median(times or [math.nan]):.0f}",
+                f"{max(times, default=math.nan):.0f}",
             ]
         )
     return Table(["random columns", "converged", "median ms", "slowest ms"], rows)

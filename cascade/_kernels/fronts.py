@@ -7,7 +7,7 @@ and a column of W reach only over the subtree of their front, so a shallow tree 
 from typing import NamedTuple
 
 from .interval import Floats, Indices
-from .jit import approximate, inner, kernel, spliced
+from .jit import approximate, inline, inner, kernel, spliced
 
 
 class Fronts(NamedTuple):
@@ -27,13 +27,14 @@ class Fronts(NamedTuple):
     later: Indices  # front f has the entries later[f]:later[f + 1] of the next two
     later_column: Indices
     place_in_parent: Indices
-    inverse_column: Indices  # W[i, k] is stored at inverse_column[k] + i
+    inverse_column: Indices  # W[i, k] is at inverse_column[k] + i, for all i in k's subtree
 
 
 class Factors(NamedTuple):
     blocks: Floats  # L, U and Z
     inverse: Floats  # W
     origin: Indices  # by slot: the row of A that it began as
+    scratch: Floats  # by pivot of one front
 
 
 @inner
@@ -63,6 +64,22 @@ def _column(fronts: Fronts, front: int, k: int) -> int:
 def _subtract(target: Floats, factor: float, source: Floats) -> None:
     for i in range(len(source)):
         target[i] -= factor * source[i]
+
+
+@inline
+def _subtract_rows(target: Floats, factors: Floats, rows: Floats, stride: int) -> None:
+    """Row k begins at k * stride. Taking four at a time saves most of the loads and stores."""
+    whole = len(factors) - len(factors) % 4
+    for k in range(0, whole, 4):
+        p, q, r, s = factors[k], factors[k + 1], factors[k + 2], factors[k + 3]
+        if p != 0.0 or q != 0.0 or r != 0.0 or s != 0.0:
+            a, b = rows[k * stride :], rows[(k + 1) * stride :]
+            c, d = rows[(k + 2) * stride :], rows[(k + 3) * stride :]
+            for i in range(len(target)):
+                target[i] -= (p * a[i] + q * b[i]) + (r * c[i] + s * d[i])
+    for k in range(whole, len(factors)):
+        if factors[k] != 0.0:
+            _subtract(target, factors[k], rows[k * stride : k * stride + len(target)])
 
 
 @inner
@@ -104,7 +121,11 @@ def _eliminate(fronts: Fronts, factors: Factors, front: int) -> float:
             other = _row(fronts, blocks, front, i)
             if other[k] != 0.0:
                 other[k] /= pivot_row[k]
-                _subtract(other[k + 1 :], other[k], pivot_row[k + 1 :])
+                _subtract(other[k + 1 :], other[k], pivot_row[k + 1 : pivots])
+    rest = blocks[fronts.block[front] + pivots :]
+    for i in range(1, rows):
+        row = _row(fronts, blocks, front, i)
+        _subtract_rows(row[pivots:], row[: min(i, pivots)], rest, fronts.width[front])
     return largest
 
 
@@ -128,18 +149,24 @@ def _pass_up(fronts: Fronts, factors: Factors, front: int) -> None:
 def _invert(fronts: Fronts, factors: Factors, front: int) -> None:
     """Solve W U = I for this front's columns of W, and take them out of the later ones."""
     _, pivots, columns = _shape(fronts, front)
-    first = fronts.first_column[front]
-    for k in range(pivots):
-        row, own = _row(fronts, factors.blocks, front, k), fronts.pivots[front] + k
-        start = fronts.inverse_column[own]
-        factors.inverse[start + own] = 1.0
-        solved, pivot = factors.inverse[start + first : start + own + 1], row[k]
-        for i in range(len(solved)):
-            solved[i] /= pivot
-        for j in range(k + 1, columns):
-            if row[j] != 0.0:
-                start = fronts.inverse_column[_column(fronts, front, j)]
-                _subtract(factors.inverse[start + first :], row[j], solved)
+    if pivots == 0:
+        return
+    first, length = (
+        fronts.first_column[front],
+        fronts.pivots[front + 1] - fronts.first_column[front],
+    )
+    solved = factors.inverse[fronts.inverse_column[fronts.pivots[front]] + first :]
+    for j in range(columns):
+        column, above = _column(fronts, front, j), factors.scratch[: min(j, pivots)]
+        for k in range(len(above)):
+            above[k] = factors.blocks[fronts.block[front] + k * fronts.width[front] + j]
+        start = fronts.inverse_column[column] + first
+        w = factors.inverse[start : start + length]
+        _subtract_rows(w, above, solved, length)
+        if j < pivots:
+            w[column - first], pivot = 1.0, _row(fronts, factors.blocks, front, j)[j]
+            for i in range(length):
+                w[i] /= pivot
 
 
 @kernel

@@ -28,6 +28,7 @@ class Plan(NamedTuple):
     batches: list[int]  # the fronts at which to pause
     depth: int  # the most pivots that can change one entry
     work: float
+    spare: list[Floats]  # storage that an earlier elimination has finished with
 
 
 def plan_elimination(pattern: Pattern) -> Plan | None:
@@ -73,7 +74,7 @@ def plan_elimination(pattern: Pattern) -> Plan | None:
 
     block, slots = _offsets(height * width), _offsets(height)
     first_column = np.repeat(pivots[first], np.diff(pivots))
-    inverse = _offsets(np.arange(len(group)) + 1 - first_column)
+    inverse = _offsets(np.repeat(pivots[1:], np.diff(pivots)) - first_column)
     if block[-1] + inverse[-1] > _MOST_STORED:
         return None
     every, home = np.arange(len(group)), np.sort(front_of_row)
@@ -109,6 +110,7 @@ def plan_elimination(pattern: Pattern) -> Plan | None:
         batches=[0, *pauses.tolist(), count],
         depth=int(depth.max()),
         work=float(work.sum()),
+        spare=[],
     )
 
 

@@ -59,7 +59,7 @@ class Function:
         self._scratch = np.zeros((self.size, 2))
         self._square = system.tape.rows[: self.size]
         # The size of a change that matters in a variable that is zero.
-        self.typical = np.minimum(np.abs(system.domain).max(axis=1, initial=0.0), 1.0)
+        self.typical = np.minimum(np.maximum(-system.domain[:, 0], system.domain[:, 1]), 1.0)
 
     def at(self, x: Floats) -> bool:
         """Evaluate at a point or on a box. False if something is undefined all over it."""

@@ -13,6 +13,7 @@ then Neumann series show in turn that |(L U)^-1| (v + |E| r) < r, that A is regu
 |A^-1| v < r.
 """
 
+import weakref
 from collections.abc import Callable
 from typing import cast
 
@@ -33,6 +34,7 @@ from .elimination import Plan
 from .newton import Checkpoint
 
 _ROOM = 1.0 + 2.0**-8  # is left for the rounding errors, so that one round usually does
+_MOST_KEPT = 500_000  # floats
 
 # Called from Python, these work on each entry of an array.
 dot_errors = cast(Callable[[Floats, int], Floats], dot_error)
@@ -47,8 +49,8 @@ class InverseBound:
 
     def __init__(self, plan: Plan, nonzeros: Floats, check: Checkpoint) -> None:
         self._plan, self._size = plan, int(plan.fronts.pivots[-1])
-        blocks, inverse = map(np.zeros, plan.stored)
-        self._factors = Factors(blocks, inverse, plan.origin.copy())
+        blocks, inverse = np.split(self._storage(), plan.stored[:1])
+        self._factors = Factors(blocks, inverse, plan.origin.copy(), np.empty(plan.depth))
         self._factors.blocks[plan.places] = nonzeros
         self._factors.blocks[plan.fixed_places] = plan.fixed_values
         largest = 1.0
@@ -59,6 +61,18 @@ class InverseBound:
             if largest == np.inf:
                 break
         self._underflow = TINY * largest  # what it can add to any entry of E, F or G
+
+    def _storage(self) -> Floats:
+        """Zeros. Fresh pages cost about as much as a small elimination, so those are reused."""
+        length = sum(self._plan.stored)
+        try:
+            storage = self._plan.spare.pop()
+            storage.fill(0.0)
+        except IndexError:
+            storage = np.zeros(length)
+        if length <= _MOST_KEPT:
+            weakref.finalize(self, self._plan.spare.append, storage)
+        return storage
 
     def __call__(self, v: Floats) -> Floats:
         plan = self._plan

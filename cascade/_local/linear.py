@@ -82,9 +82,12 @@ class Orderings:
 
 def orderings_of(pattern: Pattern) -> Orderings:
     """The same object for as long as a pattern is in use, whatever the model's parameters."""
-    return _orderings(*(np.asarray(part, np.int64).tobytes() for part in pattern))
+    pointer, column = (np.asarray(part, np.int64) for part in (pattern.pointer, pattern.column))
+    return _orderings(pointer.tobytes(), column.tobytes())
 
 
 @functools.lru_cache(maxsize=16)
 def _orderings(*parts: bytes) -> Orderings:
-    return Orderings(Pattern(*(np.frombuffer(part, np.int64) for part in parts)))
+    pointer, column = (np.frombuffer(part, np.int64) for part in parts)
+    row = np.repeat(np.arange(len(pointer) - 1), np.diff(pointer))
+    return Orderings(Pattern(pointer, row, column, entry=np.arange(len(row))))

@@ -114,10 +114,10 @@ class Sparse:
 
     def steps(self) -> tuple[Floats, Floats] | None:
         function, x = self._function, self._x
-        slopes = _slopes(function, x)
-        if slopes is None:
+        centre = None if function.rough.at(x) is None else function.rough.jacobian()
+        if centre is None or not function.at(x):
             return None
-        centre, residuals = middle(slopes), function.residuals()
+        residuals = function.residuals()
         # Only |C| is known, so a residual that is more than rounding is first removed.
         if (np.abs(middle(residuals)) > 4.0 * widths(residuals) + TINY).any():
             solve = function.factor(centre, x)
@@ -126,7 +126,9 @@ class Sparse:
                 return None
             residuals = function.residuals()
         self._invert(centre, function.scale(x))
-        reach = self._times(np.maximum(-residuals[:, 0], residuals[:, 1]))
+        sizes = np.maximum(-residuals[:, 0], residuals[:, 1]) + TINY
+        reach = self._times(sizes)
+        self._known = sizes, reach
         return x, np.column_stack([-reach, reach])
 
     def defect(self, box: Floats) -> Defect | None:
@@ -150,10 +152,13 @@ class Sparse:
         scaled[np.abs(scaled) < 2.0 * TINY] = 0.0  # these may have been rounded
         self._nonzeros = np.where(scaled == 0.0, 0.0, nonzeros)
         self._bound = InverseBound(self._plan, scaled, self._check)
+        self._known: tuple[Floats, Floats] | None = None  # some positive v, and a bound on |C| v
 
     def _times(self, v: Floats) -> Floats:
         """An upper bound on |C| v."""
         self._check()
+        if self._known is not None and (v < self._known[0] / 32.0).all():
+            return self._known[1] / 16.0 + TINY
         return np.asarray(
             np.ldexp(self._bound(np.ldexp(v, -self._rows) + TINY), self._columns) + TINY
         )
