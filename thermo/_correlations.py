@@ -22,6 +22,15 @@ class Correlation(NamedTuple):
     source: str
 
 
+class _Liquid(NamedTuple):
+    """Heat capacities up to the boiling point. The arrays are empty if none is known."""
+
+    source: str
+    temperatures: Array
+    capacities: Array
+    slopes: Array  # of the latent heat that would give them
+
+
 def _fitted(expression: sympy.Expr, curve: Curve, low: float, high: float) -> Correlation:
     verb = "estimated by" if curve.is_estimate else "fitted to"
     return Correlation(expression, (low, high), f"{verb} {curve.source}")
@@ -130,19 +139,25 @@ def latent_heat(curves: Curves, gas: Correlation | None, boiling: float) -> Corr
         return Correlation(sympy.Float(best.at(best.low)), (1.0, 5000.0), best.source)
     Tc = curves.Tc if curves.Tc and best.high < 0.9 * curves.Tc else best.high
     boiling = min(max(boiling, best.low), 0.9 * best.high)
-    liquid, cool, capacities, slopes = _liquid_slopes(curves, gas, boiling)
-
+    liquid = _liquid(curves, gas, boiling)
     if handbook := _handbook_latent_heat(curves.cas):
         compared = np.array([boiling, min(0.5 * (boiling + Tc), best.high)])
         heat = numeric(handbook.expression, compared)
+        excess = liquid.slopes - slope(handbook.expression, liquid.temperatures)
         hot = numeric(handbook.expression, np.geomspace(1.05 * handbook.valid[1], 5000.0, 50))
         if (
             _agrees(heat, best(compared), np.array([0.03, 0.08]))
-            and _agrees(capacities + slopes - slope(handbook.expression, cool), capacities, 0.15)
+            and _agrees(liquid.capacities + excess, liquid.capacities, 0.15)
             and (hot < 0.1 * heat[0]).all()
         ):
             return handbook
+    return _fitted_latent_heat(best, liquid, boiling, Tc)
 
+
+def _fitted_latent_heat(
+    best: Curve, liquid: _Liquid, boiling: float, Tc: float
+) -> Correlation | None:
+    source, cool, capacities, slopes = liquid
     kelvins = np.r_[boiling, best.grid(0.3 * Tc, 0.97 * Tc)]
     heats = best(kelvins)
     if not np.isfinite(heats).all():
@@ -162,15 +177,11 @@ def latent_heat(curves: Curves, gas: Correlation | None, boiling: float) -> Corr
     expected = heats[0] + (at - boiling) * (slopes + slopes[-1:]) / 2.0
     fit = _fits.latent_heat(on_values, (at, slopes / expected, trust * expected), Tc)
     found = _fitted(fit, best, kelvins.min(), Tc)
-    also = f", and to the liquid's heat capacity from {liquid}" if liquid else ""
+    also = f", and to the liquid's heat capacity from {source}" if source else ""
     return found._replace(source=found.source + also)
 
 
-def _liquid_slopes(
-    curves: Curves, gas: Correlation | None, boiling: float
-) -> tuple[str, Array, Array, Array]:
-    """A source, temperatures up to the boiling point, the liquid's heat capacities there, and the
-    slopes of the latent heat that would give them."""
+def _liquid(curves: Curves, gas: Correlation | None, boiling: float) -> _Liquid:
     # Many have one value only, at room temperature.
     warmest = ROOM_TEMPERATURE if boiling < ROOM_TEMPERATURE < 1.05 * boiling else boiling
     for curve in curves.measured("HeatCapacityLiquid") if gas else ():
@@ -178,8 +189,8 @@ def _liquid_slopes(
         if gas and len(cool):
             liquid, vapor = curve(cool), slope(gas.expression, cool)
             if (liquid > vapor).all() and _is_plausible(curves, cool[0], liquid[0], vapor[0]):
-                return curve.source, cool, liquid, vapor - liquid
-    return "", np.empty(0), np.empty(0), np.empty(0)
+                return _Liquid(curve.source, cool, liquid, vapor - liquid)
+    return _Liquid("", np.empty(0), np.empty(0), np.empty(0))
 
 
 def _is_plausible(curves: Curves, kelvin: float, liquid: float, gas: float) -> bool:
