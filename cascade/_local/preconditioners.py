@@ -111,6 +111,7 @@ class Sparse:
 
     def __init__(self, function: Function, x: Floats, plan: Plan, check: Checkpoint) -> None:
         self._function, self._x, self._plan, self._check = function, x, plan, check
+        self._known: tuple[Floats, Floats] | None = None  # some positive v, and a bound on |C| v
 
     def steps(self) -> tuple[Floats, Floats] | None:
         function, x = self._function, self._x
@@ -152,7 +153,7 @@ class Sparse:
         scaled[np.abs(scaled) < 2.0 * TINY] = 0.0  # these may have been rounded
         self._nonzeros = np.where(scaled == 0.0, 0.0, nonzeros)
         self._bound = InverseBound(self._plan, scaled, self._check)
-        self._known: tuple[Floats, Floats] | None = None  # some positive v, and a bound on |C| v
+        self._known = None
 
     def _times(self, v: Floats) -> Floats:
         """An upper bound on |C| v."""

@@ -25,8 +25,9 @@ def checked_guess(system: System, guess: Any) -> dict[str, float]:
         name = str(variable)
         if name not in bounds:
             raise ModelError(_checks.unknown(name, "variable", bounds))
-        checked[name] = _checks.real(value, f"The guess for {name!r}")
         low, high = bounds[name]
+        is_plain = isinstance(value, float) and low < value < high
+        checked[name] = value if is_plain else _checks.real(value, f"The guess for {name!r}")
         # A neighbouring solution is a fine guess even where the domain has moved.
         if not (low <= checked[name] <= high or isinstance(guess, Solution)):
             raise ModelError(
