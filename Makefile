@@ -13,7 +13,7 @@ test: $(VENV)/installed-dev
 test-slow: $(VENV)/installed-dev
 	$(BIN)/pytest -m slow
 
-# mypy does not follow the package-dir mapping, so it checks a copy in the installed layout.
+# mypy and import-linter do not follow the package-dir mapping, so they check a copy in the installed layout.
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -21,6 +21,7 @@ lint: $(VENV)/installed-dev
 	cp -R cascade benchmarks examples build/typed && cp -R thermo models build/typed/cascade
 	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml \
 		--cache-dir ../../.mypy_cache -p cascade -p benchmarks
+	cd build/typed && $(abspath $(BIN))/lint-imports --no-cache ../../pyproject.toml
 
 benchmark: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks

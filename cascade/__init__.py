@@ -4,9 +4,9 @@ import importlib as _importlib
 from pathlib import Path as _Path
 from types import ModuleType as _ModuleType
 
-from ._local.solve import solve
 from ._nl.reader import read_nl
 from ._search.run import solve_all
+from ._solve import solve
 from ._studies.bifurcation import bifurcation
 from ._studies.diagram import Branch, Diagram, Fold
 from ._studies.sweep import sweep

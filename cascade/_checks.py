@@ -3,6 +3,7 @@
 import difflib
 import math
 import numbers
+import sys
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -57,6 +58,17 @@ def positive(value: Any, what: str) -> float:
     if number <= 0:
         raise ModelError(f"{what} must be above zero, not {number:g}.")
     return number
+
+
+def seconds(time_limit: Any) -> float:
+    number = math.inf if time_limit is None else real(time_limit, "time_limit", infinite=True)
+    if number < 0:
+        raise ModelError(f"time_limit is {number:g}. Give seconds, or None for no limit.")
+    return number
+
+
+def boxes(max_boxes: Any) -> int:
+    return sys.maxsize if max_boxes is None else whole(max_boxes, "max_boxes", 0)
 
 
 def share(value: Any, what: str) -> float:

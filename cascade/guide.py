@@ -1,9 +1,9 @@
 """The one way in which a model tells the solvers what it knows beyond its equations."""
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from .solution import Solution
+from .structure import Chain, Repeated
 
 Values = Mapping[str, float]
 
@@ -19,8 +19,9 @@ class Guide:
         """Ranges in which to search, for variables whose own bounds are wider."""
         return {}
 
-    def structure(self) -> Any:
-        return None
+    def structure(self) -> Sequence[Chain | Repeated]:
+        """Patterns that the equations imply, which choose and speed up the search."""
+        return ()
 
     def starts(self, check: Callable[[], None]) -> Iterator[Values]:
         """Starting points for `solve`, best first. Call `check` often: it raises at a limit."""

@@ -13,6 +13,7 @@ from ._compile.translate import Translator
 from ._display import Equations
 from ._kernels.interval import Interval
 from ._latex import typeset
+from ._limits import Check
 from .errors import ModelError
 from .expressions import written_out
 from .guide import Guide
@@ -231,12 +232,12 @@ class Model:
                 translator.add_parameter(sympy.Symbol(name))
         return self._translator
 
-    def _system(self) -> System:
+    def _system(self, check: Check = lambda: None) -> System:
         if not self._bounds:
             raise ModelError("The model has no variables. Declare them with Model.variable.")
         constraints = tuple(self._constraints.values())
         if self._structure is None:
-            self._structure = Structure(self._reader(), self._bounds, constraints)
+            self._structure = Structure(self._reader(), self._bounds, constraints, check)
         domain, last = self._domain(), self._compiled
         if (
             last is None

@@ -1,62 +1,38 @@
 """What a search returns."""
 
-import operator
+import functools
 import os
-from dataclasses import astuple, dataclass
 from typing import Any
 
 from ._compile.definition import Fingerprint
+from ._files import read_json, write_json
 from ._kernels.interval import Interval
+from ._record import Record, Stats
+from ._storage import decode, encode
 from ._tables import Block, Displayed, Table, count
-from .solution import Region, Solution
+from .solution import Solution
+
+__all__ = ["Result", "Stats"]
 
 _MOST_PRINTED = 20
 
 
-@dataclass
-class Stats:
-    """The work done, summed over all workers and all resumed runs."""
-
-    boxes: int = 0
-    lp_solves: int = 0
-    seconds: float = 0.0
-    boxes_at_tolerance: int = 0  # counted by the paper's methods: those that it would report
-
-    def __add__(self, other: "Stats") -> "Stats":
-        return Stats(*map(operator.add, astuple(self), astuple(other)))
-
-
-@dataclass(repr=False, eq=False)
-class Result(Displayed):
+class Result(Record, Displayed):
     """Every real solution in `domain` lies in `solutions`, `undecided` or `pending`."""
 
-    solutions: list[Solution]
-    undecided: list[Region]
-    pending: list[Region]
-    stats: Stats
-    domain: dict[str, Interval]
-    search: str  # "general", "structured" if it marched through a column, or the method asked for
-    stopped_by: str | None  # "time_limit", "max_boxes", "interrupt", "checkpoint", "error" or None
-    notes: list[str]
-    _fingerprint: Fingerprint
-
-    @property
-    def complete(self) -> bool:
-        """True only if `solutions` is proved to be all there are."""
-        return not self.undecided and not self.pending
+    @classmethod
+    def _blank(cls, domain: dict[str, Interval], notes: list[str], model: str) -> "Result":
+        """One with nothing found and nothing pending, to collect others in."""
+        return cls([], [], [], Stats(), domain, "general", None, notes, Fingerprint(model))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result as JSON. The file is replaced whole or not at all."""
-        from ._storage import encode, write_json
-
         write_json(path, encode(self))
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "Result":
         """Read a result that `save` or a checkpoint wrote."""
-        from ._storage import decode, read_json
-
-        return read_json(path, decode)
+        return read_json(path, functools.partial(decode, Result))
 
     def _blocks(self, most: int = _MOST_PRINTED) -> list[Block]:
         blocks: list[Block] = [*self._verdict(), *self._solution_blocks(most)]

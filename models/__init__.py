@@ -1,14 +1,15 @@
 """Units, each a `Model` of SymPy equations, and the phase-equilibrium questions built on them."""
 
 from ._column.state import ColumnState
-from ._flowsheet.parts import Stream
-from ._flowsheet.state import FlowsheetState
+from ._network.nodes import Stream
+from ._plant_state import FlowsheetState
 from .azeotrope import Azeotrope, azeotropes
 from .column import Column
 from .equilibrium import LiquidEquilibrium, LiquidPhase, liquid_equilibrium
 from .extractor import Extractor, ExtractorState
 from .flash import BubblePoint, DewPoint, Flash, FlashState
 from .flowsheet import Flowsheet
+from .network import Network
 from .split import LiquidSplit, SplitState
 from .streams import Feed, Product, SideDraw
 from .tangent_plane import Stability, StationaryPoint, stability
@@ -29,6 +30,7 @@ __all__ = [
     "LiquidEquilibrium",
     "LiquidPhase",
     "LiquidSplit",
+    "Network",
     "Product",
     "SideDraw",
     "SplitState",

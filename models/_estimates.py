@@ -1,21 +1,18 @@
 """Rough numbers to start the local solver from, and to warn by. Nothing here is proved."""
 
-import functools
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import sympy
 from numpy.typing import NDArray
 
-from cascade._kernels.interval import Floats
+from cascade._types import Floats
+from cascade.errors import ModelError, warn
 from cascade.thermo import Mixture, T
 
-
-@functools.lru_cache(maxsize=64)
-def _log_pressures(formulas: tuple[sympy.Expr, ...]) -> Callable[..., Any]:
-    return sympy.lambdify(T, list(formulas), "numpy", docstring_limit=0)
+from ._numeric import numeric
 
 
 def volatilities(mixture: Mixture, x: Floats, temperature: float, pressure: float) -> Floats:
@@ -24,7 +21,7 @@ def volatilities(mixture: Mixture, x: Floats, temperature: float, pressure: floa
         return np.array(mixture.relative_volatility) / (x @ mixture.relative_volatility)
     pairs = zip(mixture.components, x, strict=True)
     formulas = tuple(c._log_vapor_pressure() if has else -sympy.oo for c, has in pairs)
-    logs = mixture._log_gamma_values(x, temperature) + _log_pressures(formulas)(temperature)
+    logs = mixture._log_gamma_values(x, temperature) + numeric((T,), *formulas)(temperature)
     return np.exp(logs) / pressure
 
 
@@ -113,6 +110,21 @@ def splits_when_boiling(mixture: Mixture, present: Sequence[int], pressure: floa
     boiling = [mixture.components[i].boiling_point(pressure) for i in present]
     kelvins = np.repeat([0.97 * min(boiling), max(boiling)], len(x))
     return bool(would_split(mixture, np.tile(x, (2, 1)), kelvins).any())
+
+
+def warn_if_frozen(mixture: Mixture, z: Floats, kelvin: float, what: str) -> None:
+    """Hardly any liquid stays one at half its normal boiling point."""
+    try:
+        boiling = sum(
+            f * c.boiling_point() for f, c in zip(z, mixture.components, strict=True) if f
+        )
+    except ModelError:
+        return
+    if kelvin < 0.5 * boiling:
+        warn(
+            f"The temperature of {what} is {kelvin:g} K, far below where it would freeze. "
+            f"Temperatures are in kelvin: if you meant {kelvin:g} °C, give {kelvin + 273.15:g}."
+        )
 
 
 def doubts(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cascade._kernels.interval import Floats
+from cascade._types import Floats
 from cascade.thermo import Mixture
 
 from ._estimates import trial_phases

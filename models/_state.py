@@ -1,19 +1,17 @@
 """Solutions of units, in engineering terms."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any, Self
 
 import numpy as np
-import sympy
-from numpy.typing import ArrayLike
 
 from cascade._extras import require
-from cascade._kernels.interval import Floats
 from cascade._tables import Block, Table
+from cascade._types import Floats
 from cascade.solution import Solution
 
-from ._unit import Scope, Unit, total
+from ._network.scope import Scope
 
 
 class State(Solution, kind="state"):
@@ -22,8 +20,8 @@ class State(Solution, kind="state"):
     _deferred: Mapping[str, Callable[[], Any]] = {}
 
     @classmethod
-    def _of(cls, solution: Solution, unit: Unit, **more: Any) -> Self:
-        facts = {"components": unit.mixture.names, "parameters": unit.parameters}
+    def _of(cls, solution: Solution, scope: Scope, **more: Any) -> Self:
+        facts = {"components": scope.mixture.names, "parameters": scope.model.parameters}
         facts |= {"warnings": [], **more}
         return cls(solution._values, solution._bounds, solution.proved, solution.on_boundary, facts)
 
@@ -34,7 +32,7 @@ class State(Solution, kind="state"):
     @property
     def warnings(self) -> list[str]:
         """Reasons to doubt that the equations describe the real mixture in this state."""
-        return list(self._unit["warnings"])
+        return list(self._fact("warnings"))
 
     def _quantity(self, name: str, missing: float = math.nan) -> float:
         return self._values.get(name, self._unit["parameters"].get(name, missing))
@@ -43,17 +41,19 @@ class State(Solution, kind="state"):
         before, after = pattern.rsplit("{}", 1)
         return np.array([self._quantity(before + name + after, 0.0) for name in self.components])
 
-    def _warn(self, warnings: Sequence[str]) -> None:
-        self._unit = {**self._unit, "warnings": [*self.warnings, *warnings]}
-
     def _defer(self, fact: str, find: Callable[[], Any]) -> None:
         """Work a fact out only when it is asked for, printed or saved."""
         self._deferred = {**self._deferred, fact: find}
 
+    def _fact(self, fact: str) -> Any:
+        if fact in self._deferred:
+            self._unit = {**self._unit, fact: self._deferred[fact]()}
+            self._deferred = {name: find for name, find in self._deferred.items() if name != fact}
+        return self._unit[fact]
+
     def _facts(self) -> Mapping[str, Any]:
-        if self._deferred:
-            self._unit = {**self._unit, **{fact: find() for fact, find in self._deferred.items()}}
-            self._deferred = {}
+        for fact in self._deferred:
+            self._fact(fact)
         return self._unit
 
     def __getstate__(self) -> dict[str, Any]:
@@ -140,27 +140,7 @@ class LiquidState(State, kind="liquid"):
     def stable(self) -> bool | None:
         """True if it is proved that no other liquids have a lower Gibbs energy, False if it is
         proved that some have, and None if rounding hides the answer."""
-        return self._facts()["stable"]
+        return self._fact("stable")
 
     def _stability(self) -> str:
         return {True: "stable", False: "not stable", None: "stability undecided"}[self.stable]
-
-
-def composition_parameters(
-    unit: Unit, given: ArrayLike, name: str
-) -> tuple[Scope, list[sympy.Expr]]:
-    """A scope for the components that are present, and their exactly normalised fractions."""
-    fractions = unit.mixture._fractions(given, name)
-    scope = Scope(unit, "", np.flatnonzero(fractions).tolist())
-    amounts = amount_parameters(scope, fractions, name)
-    return scope, [amount / total(amounts) for amount in amounts]
-
-
-def amount_parameters(scope: Scope, amounts: Floats, name: str) -> list[sympy.Expr]:
-    """A parameter for each amount that is not zero."""
-    symbols = [
-        scope.parameter(f"{name}[{component}]", amount) if amount else sympy.S.Zero
-        for component, amount in zip(scope.names, scope.pick(list(amounts)), strict=True)
-    ]
-    scope.unit._positive(*filter(None, symbols))
-    return symbols

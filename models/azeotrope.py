@@ -6,22 +6,17 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from cascade import _checks
-from cascade._compile.definition import Fingerprint
-from cascade._kernels.interval import Floats, Interval
-from cascade._search.limits import checked_limits
-from cascade._search.run import solve_all
+from cascade import Guide, Model, Region, Result, Solution, _checks, solve_all
 from cascade._tables import Block, Table
+from cascade._types import Floats, Span
 from cascade.errors import ModelError
-from cascade.results import Result, Stats
-from cascade.solution import Region, Solution
 from cascade.thermo import Mixture
 from cascade.thermo.constants import ATMOSPHERE
 
 from ._estimates import doubts
-from ._properties import Properties
+from ._network.properties import Properties
+from ._network.scope import Scope, checked_mixture, total
 from ._state import LiquidState
-from ._unit import Scope, Unit, checked_mixture, total
 from .tangent_plane import judge
 
 
@@ -41,26 +36,26 @@ class Azeotrope(LiquidState, kind="azeotrope"):
         return [Table(["liquid", "T", *self.components], [[self._stability(), self.T, *self.x]])]
 
 
-class _Face(Unit):
+class _Face(Guide):
     """The azeotropes in which exactly the `present` components take part."""
 
     def __init__(
-        self, mixture: Mixture, present: Sequence[int], pressure: float, temperatures: Interval
+        self, mixture: Mixture, present: Sequence[int], pressure: float, temperatures: Span
     ) -> None:
-        super().__init__(mixture)
-        self._scope = scope = Scope(self, "", present)
-        self._x, kelvin = scope.fractions("x"), self.variable("T", *temperatures)
+        self.mixture, self.model = mixture, Model(self)
+        self._scope = scope = Scope(self.model, mixture, present)
+        self._x, kelvin = scope.fractions("x"), scope.variable("T", *temperatures)
         logs = Properties(scope).log_volatilities(
-            self._x, kelvin, self.parameter("pressure", pressure)
+            self._x, kelvin, scope.parameter("pressure", pressure)
         )
         scope.equation("summation", total(self._x) - 1)
         for name, log in zip(scope.names, logs, strict=True):
             scope.equation(f"equilibrium[{name}]", log)
 
-    def padded(self, bounds: Mapping[str, Interval]) -> dict[str, Interval]:
+    def padded(self, bounds: Mapping[str, Span]) -> dict[str, Span]:
         return {f"x[{name}]": (0.0, 0.0) for name in self.mixture.names} | dict(bounds)
 
-    def _present(self, solutions: list[Solution]) -> list[Solution]:
+    def present(self, solutions: list[Solution]) -> list[Solution]:
         return [self._azeotrope(solution) for solution in solutions]
 
     def _azeotrope(self, solution: Solution) -> Azeotrope:
@@ -68,8 +63,9 @@ class _Face(Unit):
         whole = Solution(
             dict.fromkeys(bounds, 0.0) | dict(solution), bounds, True, solution.on_boundary
         )
-        state = Azeotrope._of(whole, self)
-        state._warn(doubts(self.mixture, state.x[None], np.array([state.T]), ["vapor_pressure"]))
+        state = Azeotrope._of(whole, self._scope)
+        liquid = state.x[None], np.array([state.T]), ["vapor_pressure"]
+        state._defer("warnings", functools.partial(doubts, self.mixture, *liquid))
         state._defer("stable", functools.partial(self._is_stable, solution))
         return state
 
@@ -92,23 +88,27 @@ def azeotropes(
     if mixture.relative_volatility:
         raise ModelError("Azeotropes need vapour pressures, not constant relative volatilities.")
     pressure = _checks.positive(pressure, "pressure")
-    whole = Properties(Scope(Unit(mixture), "", everything), temperatures=temperature_range)
-    temperatures = whole.temperature_range([pressure])
+    if temperature_range is None:
+        temperatures = mixture._liquid_range(everything, [pressure])
+    else:
+        temperatures = _checks.span(temperature_range, "temperature_range")
     domain = {f"x[{name}]": (0.0, 1.0) for name in mixture.names} | {"T": temperatures}
     note = "Searched: every set of two or more components, from {:g} to {:g} K.".format(
         *temperatures
     )
-    found = Result([], [], [], Stats(), domain, "general", None, [note], Fingerprint("azeotropes"))
-    seconds, _ = checked_limits(time_limit)
+    found = Result._blank(domain, [note], "azeotropes")
+    seconds = _checks.seconds(time_limit)
     for size in range(2, len(mixture) + 1):
         for present in itertools.combinations(everything, size):
             face = _Face(mixture, present, pressure, temperatures)
             left = 0.0 if found.stopped_by else max(seconds - found.stats.seconds, 0.0)
-            part = solve_all(face, time_limit=left)
+            part = solve_all(face.model, time_limit=left)
             found.solutions += part.solutions
             for mine, theirs in ((found.undecided, part.undecided), (found.pending, part.pending)):
                 mine += [Region(face.padded(r._bounds), r.reason, r._place) for r in theirs]
             found.stats += part.stats
             found.stopped_by = found.stopped_by or part.stopped_by
+    if found.complete and not found.solutions and temperature_range is None:
+        found.notes.append("To look beyond that range, give temperature_range=(lowest, highest).")
     found.solutions.sort(key=lambda solution: solution["T"])
     return found

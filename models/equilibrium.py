@@ -6,16 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cascade import _checks
-from cascade._kernels.interval import Floats
-from cascade._local.solve import solve
-from cascade._search.limits import checked_limits
+from cascade import Model, _checks, solve
 from cascade._tables import Block, Displayed, Table, count
+from cascade._types import Floats
 from cascade.errors import ConvergenceError
 from cascade.thermo import Mixture
 
 from ._gibbs import as_phases, descend, gibbs_energy, with_new_phase
-from ._unit import checked_mixture
+from ._network.scope import checked_mixture
 from .split import Liquids
 from .tangent_plane import Stability, judge, normalised
 
@@ -50,20 +48,21 @@ def _proved(
         return feed[None] / feed.sum(), [normalised(feed[feed > 0.0])]
     if len(amounts) > np.count_nonzero(feed):
         return None  # the phase rule
-    liquids = Liquids(mixture, kelvin, feed, [f"x{k}" for k in range(len(amounts))])
+    liquids = Liquids(
+        model := Model(), mixture, kelvin, feed, [f"x{k}" for k in range(len(amounts))]
+    )
     try:
-        solution = solve(liquids, liquids._point(*as_phases(amounts)))
+        solution = solve(model, liquids.point(*as_phases(amounts)))
     except ConvergenceError:
         return None
-    shares = [solution[share] for share in liquids._shares[:-1]]
-    edges = [solution.bounds(share)[0] for share in liquids._shares[:-1]]
-    edges.append(1.0 - 1e-15 - sum(solution.bounds(share)[1] for share in liquids._shares[:-1]))
+    free, phases = liquids.settler.shares[:-1], liquids.settler.phases
+    shares = [solution[share] for share in free]
+    edges = [solution.bounds(share)[0] for share in free]
+    edges.append(1.0 - 1e-15 - sum(solution.bounds(share)[1] for share in free))
     if not solution.proved or min(edges) <= 0.0:
         return None
-    x = [liquids._scope.spread([solution[symbol] for symbol in phase]) for phase in liquids._phases]
-    return np.array(x, float) * np.array([*shares, 1.0 - sum(shares)])[:, None], liquids._boxes(
-        solution
-    )
+    x = np.array([liquids._scope.spread([solution[f] for f in phase]) for phase in phases], float)
+    return x * np.array([*shares, 1.0 - sum(shares)])[:, None], liquids.boxes(solution)
 
 
 def liquid_equilibrium(
@@ -76,7 +75,7 @@ def liquid_equilibrium(
     """
     z = checked_mixture(mixture)._fractions(feed, "feed")
     kelvin, present = _checks.positive(T, "T"), np.flatnonzero(z).tolist()
-    deadline = time.monotonic() + checked_limits(time_limit)[0]
+    deadline = time.monotonic() + _checks.seconds(time_limit)
     estimate, ceiling = z[None], np.inf
     verdict: Stability | None = None
     for _ in range(_MOST_ROUNDS):

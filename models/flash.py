@@ -1,23 +1,26 @@
 """Vapour-liquid equilibrium of one feed: flashes, bubble points and dew points."""
 
+import functools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import sympy
 from numpy.typing import ArrayLike
 
-from cascade import _checks
-from cascade._kernels.interval import Interval
+from cascade import Model, Solution, _checks, solve
 from cascade._tables import Block, Table
 from cascade.errors import ModelError
-from cascade.solution import Solution
+from cascade.guide import Values
 from cascade.thermo import Mixture
 
-from ._estimates import doubts, estimate_flash
-from ._properties import Properties
-from ._state import PairState, composition_parameters
-from ._unit import Unit, Values, total
+from ._estimates import doubts, estimate_flash, warn_if_frozen
+from ._network.feeds import one_mole
+from ._network.graph import Graph
+from ._network.stages import Stage
+from ._state import PairState
+from ._unit import Unit
 
 
 class FlashState(PairState, kind="flash"):
@@ -41,11 +44,74 @@ class FlashState(PairState, kind="flash"):
         return [listed] if math.isnan(self.T) else [conditions, listed]
 
 
+class _Drum(Graph):
+    def __init__(
+        self, model: Model, mixture: Mixture, z: Any, given: Mapping[str, Any], kelvins: Any
+    ) -> None:
+        super().__init__(
+            model, mixture, np.flatnonzero(z).tolist(), "constant_molar_overflow", kelvins
+        )
+        scope, feed = self._scope, self._enter(one_mole(self._scope, "feed", z))
+        T, P, share = (self._condition(name, value) for name, value in given.items())
+        scope.watch(self._check_conditions)
+        options = {"duty": None, "T": T, "vapor_fraction": share}
+        self._add(Stage(scope, self._properties, None, P, **options), feed)
+        self._write()
+
+    def _condition(self, name: str, value: float | None) -> sympy.Expr:
+        if value is not None:
+            return self._scope.parameter(name, value)
+        if name == "T":
+            return self._properties.temperature(self._scope, name)
+        ends = {"pressure": (1e-100, 1e12), "vapor_fraction": (0, 1)}[name]
+        return self._scope.variable(name, *ends)
+
+    def _check_conditions(self, values: Values) -> None:
+        for name in values.keys() & {"T", "pressure"}:
+            _checks.positive(values[name], name)
+        _checks.share(values.get("vapor_fraction", 0.0), "vapor_fraction")
+
+    def _estimate(self, **changes: float | None) -> Any:
+        values, z = self._scope.model._parameters | changes, self._amounts("feed")
+        known = [values.get(name) for name in ("T", "pressure", "vapor_fraction")]
+        return estimate_flash(self._scope.mixture, z / z.sum(), known)
+
+    def starts(self, check: Callable[[], None]) -> Iterator[Values]:
+        start, names = self._estimate()._asdict(), self._scope.mixture.names
+        for phase in "xy":
+            start |= zip((f"{phase}[{name}]" for name in names), start.pop(phase), strict=True)
+        yield start
+
+    def present(self, solutions: list[Solution]) -> list[Solution]:
+        states = [FlashState._of(solution, self._scope) for solution in solutions]
+        for state in states:
+            liquid = state.x[None], np.array([state.T]), ["vapor_pressure"]
+            state._defer("warnings", functools.partial(doubts, self._scope.mixture, *liquid))
+        return [*states]
+
+    def notes(self, is_empty: bool) -> list[str]:
+        model, notes = self._scope.model, super().notes(is_empty)
+        if "pressure" in model._bounds:
+            notes[0] = notes[0][:-1] + ", and {:g} to {:g} Pa.".format(*model.bounds("pressure"))
+        return notes + (
+            [self._single_phase()] if is_empty and "vapor_fraction" in model._bounds else []
+        )
+
+    def _single_phase(self) -> str:
+        pressure = self._scope.model._parameters["pressure"]
+        bubble, dew = (self._estimate(pressure=None, vapor_fraction=f).pressure for f in (0.0, 1.0))
+        if pressure > math.sqrt(bubble * dew):
+            return f"The feed is all liquid: at this T, it starts to boil at about {bubble:.3g} Pa."
+        return f"The feed is all vapour: at this T, it starts to condense at about {dew:.3g} Pa."
+
+
 class Flash(Unit):
     """Two phases from a feed, given two of T, pressure and vapor_fraction.
 
     A feed that stays all liquid or all vapour has no solution.
     """
+
+    _needs = "Give exactly two of T, pressure and vapor_fraction."
 
     def __init__(
         self,
@@ -55,12 +121,12 @@ class Flash(Unit):
         T: float | None = None,
         pressure: float | None = None,
         vapor_fraction: float | None = None,
+        temperature_range: tuple[float, float] | None = None,
     ) -> None:
         super().__init__(mixture)
-        scope, z = composition_parameters(self, feed, "feed")
-        self._properties = properties = Properties(scope)
+        z = mixture._fractions(feed, "feed")
         given = {"T": T, "pressure": pressure, "vapor_fraction": vapor_fraction}
-        if not properties.has_temperature:
+        if mixture.relative_volatility:
             if vapor_fraction is None or T is not None:
                 raise ModelError("Constant relative volatilities need vapor_fraction and no T.")
             given["pressure"] = 1.0 if pressure is None else pressure
@@ -68,66 +134,13 @@ class Flash(Unit):
             raise ModelError(
                 f"{type(self).__name__} has too many or too few conditions. {self._needs}"
             )
-        x, y = scope.fractions("x"), scope.fractions("y")
-        temperature, P, share = (self._condition(name, value) for name, value in given.items())
-        self._watch(self._check_conditions)
-        if T is None and properties.has_temperature:
-            self._bound([temperature], self._temperature_range)
+        _Drum(self, mixture, z, given, temperature_range)
+        if T is not None:
+            warn_if_frozen(mixture, z, self._parameters["T"], "the feed")
 
-        for name, xi, yi, zi, rising in zip(
-            scope.names, x, y, z, properties.vapor_over(x, temperature, P), strict=True
-        ):
-            scope.equation(f"balance[{name}]", (1 - share) * xi + share * yi - zi)
-            scope.equation(f"equilibrium[{name}]", yi - rising)
-        if properties.has_temperature:
-            scope.equation("summation", total(y) - total(x))
-        for phase, fractions in (("liquid", x), ("vapor", y)):
-            scope.equation(f"{phase} summation", total(fractions) - 1, redundant=True)
 
-    _needs = "Give exactly two of T, pressure and vapor_fraction."
-
-    def _condition(self, name: str, value: float | None) -> sympy.Expr:
-        if value is not None:
-            return self.parameter(name, value)
-        if name == "T":
-            return self._properties.temperature(name)
-        return self.variable(name, *{"pressure": (1e-100, 1e12), "vapor_fraction": (0, 1)}[name])
-
-    @staticmethod
-    def _check_conditions(values: Values) -> None:
-        for name in values.keys() & {"T", "pressure"}:
-            _checks.positive(values[name], name)
-        _checks.share(values.get("vapor_fraction", 0.0), "vapor_fraction")
-
-    def _temperature_range(self, values: Values) -> Interval:
-        return self._properties.temperature_range([values["pressure"]])
-
-    def _starting_points(self) -> Iterator[Mapping[str, float]]:
-        values = self._parameters
-        z = self._amounts(values, "feed")
-        known = [values.get(name) for name in ("T", "pressure", "vapor_fraction")]
-        start = estimate_flash(self.mixture, z / z.sum(), known)._asdict()
-        for phase in "xy":
-            start |= zip(
-                (f"{phase}[{name}]" for name in self.mixture.names), start.pop(phase), strict=True
-            )
-        yield start
-
-    def _present(self, solutions: list[Solution]) -> list[Solution]:
-        states: list[Solution] = []
-        for solution in solutions:
-            state = FlashState._of(solution, self)
-            found = doubts(self.mixture, state.x[None], np.array([state.T]), ["vapor_pressure"])
-            state._warn(found)
-            states.append(state)
-        return states
-
-    def _notes(self) -> list[str]:
-        unknown = [name for name in ("T", "pressure") if name in self._bounds]
-        return [
-            "Searched: all compositions, and {} from {:g} to {:g}.".format(n, *self.bounds(n))
-            for n in unknown
-        ]
+def flashed(mixture: Mixture, feed: ArrayLike, **conditions: Any) -> Solution:
+    return solve(Flash(mixture, feed, **conditions))
 
 
 class BubblePoint(Flash):
@@ -142,8 +155,16 @@ class BubblePoint(Flash):
         *,
         T: float | None = None,
         pressure: float | None = None,
+        temperature_range: tuple[float, float] | None = None,
     ) -> None:
-        super().__init__(mixture, x, T=T, pressure=pressure, vapor_fraction=0.0)
+        super().__init__(
+            mixture,
+            x,
+            T=T,
+            pressure=pressure,
+            vapor_fraction=0.0,
+            temperature_range=temperature_range,
+        )
 
 
 class DewPoint(Flash):
@@ -158,5 +179,13 @@ class DewPoint(Flash):
         *,
         T: float | None = None,
         pressure: float | None = None,
+        temperature_range: tuple[float, float] | None = None,
     ) -> None:
-        super().__init__(mixture, y, T=T, pressure=pressure, vapor_fraction=1.0)
+        super().__init__(
+            mixture,
+            y,
+            T=T,
+            pressure=pressure,
+            vapor_fraction=1.0,
+            temperature_range=temperature_range,
+        )

@@ -1,74 +1,55 @@
 """Liquids in equilibrium with each other."""
 
 import functools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import sympy
 from numpy.typing import ArrayLike
 
-from cascade._kernels.interval import Floats
-from cascade._local.function import overlap
+from cascade import Model, Solution
+from cascade._boxes import overlap
 from cascade._tables import Block, Table
-from cascade.solution import Solution
+from cascade._types import Floats
+from cascade.guide import Values
 from cascade.thermo import Mixture
 
 from ._gibbs import split_estimates
-from ._properties import Properties
-from ._state import LiquidState, PairState, composition_parameters
-from ._unit import Unit, total
+from ._network.feeds import one_mole
+from ._network.graph import Graph
+from ._network.scope import total
+from ._network.stages import Settler
+from ._state import LiquidState, PairState
+from ._unit import Unit
 from .tangent_plane import judge
 
 
-class Liquids(Unit):
-    """Equal activities and material balances for a given number of liquids, named by letters."""
+class Liquids(Graph):
+    """One mole of feed as a given number of liquids, named by letters."""
 
-    def __init__(self, mixture: Mixture, T: float, feed: ArrayLike, letters: Sequence[str]) -> None:
-        super().__init__(mixture)
-        scope, z = composition_parameters(self, feed, "feed")
-        self._scope = scope
-        kelvin = self.parameter("T", T)
-        self._positive(kelvin)
-        self._phases = phases = [scope.fractions(letter) for letter in letters]
-        names = (
-            ["fraction"] if len(letters) == 2 else [f"fraction_{letter}" for letter in letters[:-1]]
-        )
-        shares = [self.variable(name, 0, 1) for name in names]
-        self._shares = shares = [*shares, 1 - total(shares)]
-        if len(shares) > 2:
-            self.inequality(shares[-1] >= 0, "last fraction")
-        properties = Properties(scope)
-        logs = [properties.log_gammas(phase, kelvin) for phase in phases]
-        main = int(np.argmax([self._parameters[f"feed[{name}]"] for name in scope.names]))
-        for letter, phase in zip(letters, phases, strict=True):
-            scope.equation(f"summation[{letter}]", total(phase) - 1)
-        for i, name in enumerate(scope.names):
-            held = total(share * phase[i] for share, phase in zip(shares, phases, strict=True))
-            scope.equation(f"balance[{name}]", held - z[i], redundant=i == main)
-            for p in range(1, len(phases)):
-                gap = sympy.log(phases[p][i]) + logs[p][i] - sympy.log(phases[0][i]) - logs[0][i]
-                scope.equation(f"activity[{name},{letters[p]}]", gap)
-            # The balance in distribution ratios keeps the fractions off zero, where logs are wild.
-            for own, phase in zip(logs, phases, strict=True):
-                ratios = [sympy.exp(own[i] - other[i], evaluate=False) for other in logs]
-                diluted = total(share * ratio for share, ratio in zip(shares, ratios, strict=True))
-                scope.equation(
-                    f"distribution[{phase[i]}]", phase[i] * diluted - z[i], redundant=True
-                )
+    def __init__(
+        self, model: Model, mixture: Mixture, T: float, feed: ArrayLike, letters: Sequence[str]
+    ) -> None:
+        z = mixture._fractions(feed, "feed")
+        super().__init__(model, mixture, np.flatnonzero(z).tolist())
+        scope, inlet = self._scope, self._enter(one_mole(self._scope, "feed", z))
+        main = int(np.argmax(z[scope.present]))
+        self.settler = Settler(scope, self._properties, scope.positive("T", T), letters, main)
+        self._add(self.settler, inlet)
+        self._write()
 
-    def _feed(self) -> Floats:
-        amounts = self._amounts(self._parameters, "feed")
-        return amounts / amounts.sum()
-
-    def _point(self, phases: Floats, shares: Floats) -> dict[str, float]:
+    def point(self, phases: Floats, shares: Floats) -> dict[str, float]:
         """Values of the variables, from a row of mole fractions and a share for each liquid."""
-        point = {share.name: value for share, value in zip(self._shares[:-1], shares, strict=False)}
-        for symbols, fractions in zip(self._phases, phases, strict=True):
+        point = dict(zip((s.name for s in self.settler.shares[:-1]), shares, strict=False))
+        for symbols, fractions in zip(self.settler.phases, phases, strict=True):
             point |= zip((s.name for s in symbols), self._scope.pick(list(fractions)), strict=True)
         return point
 
-    def _boxes(self, solution: Solution) -> list[Floats]:
-        return [np.array([solution.bounds(symbol) for symbol in phase]) for phase in self._phases]
+    def boxes(self, solution: Solution) -> list[Floats]:
+        return [np.array([solution.bounds(x) for x in phase]) for phase in self.settler.phases]
+
+    def starts(self, check: Callable[[], None]) -> Iterator[Values]:
+        return iter(())
 
 
 class SplitState(PairState, LiquidState, kind="split"):
@@ -85,7 +66,7 @@ class SplitState(PairState, LiquidState, kind="split"):
         return [heading, Table(["phase", "fraction", *self.components], rows)]
 
 
-class LiquidSplit(Liquids):
+class LiquidSplit(Unit):
     """A feed, in mole fractions, as two liquids of equal activities at the temperature T.
 
     Two equal liquids solve these equations for any fraction. As in Baharev and Rév's paper,
@@ -96,41 +77,49 @@ class LiquidSplit(Liquids):
     def __init__(
         self, mixture: Mixture, T: float, feed: ArrayLike, *, cutoff: float = 1e-4
     ) -> None:
-        super().__init__(mixture, T, feed, "xy")
-        x, y = self._phases
-        least = self.parameter("cutoff", cutoff)
-        self._positive(least)
+        super().__init__(mixture)
+        split = _TwoLiquids(self, mixture, T, feed, "xy")
+        x, y = split.settler.phases
         apart = total((xi - yi) ** 2 for xi, yi in zip(x[:-1], y[:-1], strict=True))
+        least = split._scope.positive("cutoff", cutoff)
         self.inequality(sympy.Ge(apart, least, evaluate=False), "cut-off of the trivial split")
         self.inequality(x[0] >= y[0], "order of the phases")
         if len(x) == 1:
-            self.equation(self._shares[0] - 1, "one component")  # only to keep the system square
-            del self._constraints[f"activity[{self._scope.names[0]},y]"]
-        self._verdicts: dict[object, bool | None] = {}
+            self.equation(self["fraction"] - 1, "one component")  # only to keep the system square
 
-    def _notes(self) -> list[str]:
-        return [
+
+class _TwoLiquids(Liquids):
+    @functools.cached_property
+    def _verdicts(self) -> dict[object, bool | None]:
+        return {}
+
+    def notes(self, is_empty: bool) -> list[str]:
+        cutoff = self._scope.model._parameters["cutoff"]
+        searched = (
             "Searched: all pairs of liquids for which the sum of (x_i - y_i)^2, without the last "
-            f"component, is at least the cut-off {self._parameters['cutoff']:g}. That leaves out "
-            "the trivial split x = y. Mirror images count once."
-        ]
+            f"component, is at least the cut-off {cutoff:g}. That leaves out the trivial split "
+            "x = y. Mirror images count once."
+        )
+        why = (
+            "The feed stays one liquid, unless it splits into two that only a lower cutoff= admits."
+        )
+        return [searched, why] if is_empty else [searched]
 
-    def _starting_points(self) -> Iterator[Mapping[str, float]]:
-        for phases, shares in split_estimates(self.mixture, self._feed(), self._parameters["T"]):
+    def starts(self, check: Callable[[], None]) -> Iterator[Values]:
+        feed, kelvin = self._amounts("feed"), self._scope.model._parameters["T"]
+        for phases, shares in split_estimates(self._scope.mixture, feed / feed.sum(), kelvin):
             order = np.argsort(-phases[:, self._scope.present[0]])
-            yield self._point(phases[order], shares[order])
+            yield self.point(phases[order], shares[order])
 
-    def _present(self, solutions: list[Solution]) -> list[Solution]:
+    def present(self, solutions: list[Solution]) -> list[Solution]:
         states: list[Solution] = []
         for solution in solutions:
-            x, y = self._boxes(solution)
+            x, y = self.boxes(solution)
             # Where x[0] = y[0], the order of the phases lets both mirror images through.
-            if any(overlap(np.vstack([y, x]), np.vstack(self._boxes(kept))) for kept in states):
+            if any(overlap(np.vstack([y, x]), np.vstack(self.boxes(kept))) for kept in states):
                 continue
-            state = SplitState._of(solution, self)
-            state._defer(
-                "stable", functools.partial(self._is_stable, solution, self._parameters["T"])
-            )
+            state = SplitState._of(solution, self._scope)
+            state._defer("stable", functools.partial(self._is_stable, solution, state.T))
             states.append(state)
         return states
 
@@ -138,7 +127,7 @@ class LiquidSplit(Liquids):
         key = kelvin, *solution._bounds.values()
         if key not in self._verdicts and solution.proved:
             found = judge(
-                self.mixture, self._scope.present, self._boxes(solution), (kelvin, kelvin)
+                self._scope.mixture, self._scope.present, self.boxes(solution), (kelvin, kelvin)
             )
             self._verdicts[key] = found.stable
         return self._verdicts.get(key)

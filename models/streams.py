@@ -3,18 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import NamedTuple
 
 import numpy as np
-import sympy
 from numpy.typing import ArrayLike
 
 from cascade import _checks
-from cascade._kernels.interval import Floats
 from cascade._tables import Table
+from cascade._types import Floats
 from cascade.errors import ModelError
-
-from ._unit import Scope, total
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,44 +54,6 @@ class SideDraw:
         _checks.whole(self.stage, "A side draw's stage, counted from 1 at the top,", 1)
         _checks.positive(self.flow, "A side draw's flow")
         _checks.choice(self.phase, "A side draw's phase", ["liquid", "vapor"])
-
-
-class Flow(NamedTuple):
-    """A stream in equations: the flow of each present component, and of what the energy
-    balance counts."""
-
-    amounts: Sequence[sympy.Expr]
-    heat: sympy.Expr
-    total: sympy.Expr
-
-
-def together(flows: Sequence[Flow], components: int) -> Flow:
-    amounts = [total(flow.amounts[i] for flow in flows) for i in range(components)]
-    return Flow(amounts, total(flow.heat for flow in flows), total(flow.total for flow in flows))
-
-
-def gain(entering: Sequence[Flow], leaving: Sequence[Flow]) -> Flow:
-    """What enters less what leaves."""
-    lost = [Flow([-amount for amount in flow.amounts], -flow.heat, -flow.total) for flow in leaving]
-    return together([*entering, *lost], len(leaving[0].amounts))
-
-
-def write_overall_balance(scope: Scope, gained: Flow) -> None:
-    """It follows from the balances of the parts, but prunes far better than they do."""
-    scope.equation("overall balance", gained.total, redundant=True)
-    for name, amount in zip(scope.names, gained.amounts, strict=True):
-        scope.equation(f"overall balance[{name}]", amount, redundant=True)
-
-
-class Phase(NamedTuple):
-    """A stream in equations, by its flow and what a mole of it holds."""
-
-    flow: sympy.Expr
-    fractions: Sequence[sympy.Expr]
-    molar_heat: sympy.Expr
-
-    def as_flow(self) -> Flow:
-        return Flow([self.flow * f for f in self.fractions], self.flow * self.molar_heat, self.flow)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,24 +11,23 @@ import numpy as np
 import sympy
 from numpy.typing import ArrayLike
 
-from cascade import _checks
-from cascade._compile.sketch import enclose
-from cascade._kernels.interval import Floats, Interval
-from cascade._local.function import middle, overlap, padded
-from cascade._search.run import solve_all
+from cascade import Model, _checks, solve_all
+from cascade._boxes import middle, overlap, padded
 from cascade._tables import Block, Displayed, Table
+from cascade._types import Floats, Span
+from cascade.enclosures import enclose
 from cascade.expressions import Between
 from cascade.thermo import Mixture
 
-from ._properties import Properties
-from ._unit import Scope, Unit, checked_mixture, total
+from ._network.properties import Properties
+from ._network.scope import Scope, checked_mixture, total
 
 
 @dataclass(frozen=True, eq=False)
 class StationaryPoint:
     x: Floats
     tpd: float  # the tangent-plane distance, in units of RT
-    tpd_bounds: Interval
+    tpd_bounds: Span
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,14 +51,14 @@ class Stability(Displayed):
         return [verdict, listed, Table(["point", "tpd", *self.components], rows)]
 
 
-class _TangentPlane(Unit):
+class _TangentPlane(Model):
     """The stationary points for the plane that touches at a liquid known to lie in `liquid`."""
 
     def __init__(
-        self, mixture: Mixture, present: Sequence[int], liquid: Floats, temperature: Interval
+        self, mixture: Mixture, present: Sequence[int], liquid: Floats, temperature: Span
     ) -> None:
-        super().__init__(mixture)
-        self.scope = scope = Scope(self, "", present)
+        super().__init__()
+        self.scope = scope = Scope(self, mixture, present)
         properties = Properties(scope)
         kelvin = Between(*map(sympy.Float, temperature))
         z = [Between(*map(sympy.Float, ends)) for ends in liquid]
@@ -83,7 +82,7 @@ def judge(
     mixture: Mixture,
     present: Sequence[int],
     phases: Sequence[Floats],
-    temperature: Interval,
+    temperature: Span,
     time_limit: float | None = None,
 ) -> Stability:
     """The stability of liquids that are known to share a tangent plane. Each is given by

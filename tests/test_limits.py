@@ -11,7 +11,8 @@ from sympy import sin
 
 from benchmarks import columns
 from cascade import Model, solve_all
-from cascade._search import limits, run
+from cascade import _limits as limits
+from cascade._search import run
 
 from .helpers import is_kept, one_variable
 

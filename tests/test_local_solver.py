@@ -11,12 +11,12 @@ import numpy as np
 import pytest
 import sympy
 
-from cascade import ConvergenceError, Guide, Model, ModelError, solve
+from cascade import ConvergenceError, Guide, Model, ModelError, solve, solve_all
+from cascade._boxes import middle
+from cascade._limits import Limits, Stop
 from cascade._local import attempts, transient
-from cascade._local.function import Function, middle
+from cascade._local.function import Function
 from cascade._local.least_squares import least_squares
-from cascade._local.solve import first_attempts
-from cascade._search.limits import Limits, Stop
 from cascade.models import Column, Feed
 from cascade.thermo import Mixture
 
@@ -172,9 +172,7 @@ def test_a_search_first_tries_each_of_a_guides_starts():
     x = model.variable("x", -9, 9)
     model.equation(sympy.log(x + 2) * (x - 3) * (x - 5))
     model.inequality(x >= 0)
-    with np.errstate(all="ignore"):
-        root = first_attempts(model, model._system(), lambda: None)
-    assert root.proved and root.box[0] == pytest.approx(3.0)
+    assert [s["x"] for s in solve_all(model, max_boxes=0).solutions] == pytest.approx([3.0])
 
 
 @pytest.mark.parametrize("growth", [-0.05, 0.05, 0.5])

@@ -8,8 +8,8 @@ import pytest
 import sympy
 
 from cascade import Model, solve_all
+from cascade._boxes import overlap
 from cascade._kernels import boxes
-from cascade._local.function import overlap
 from cascade._local.roots import Root, Standing
 from cascade._search import farm, shelf
 from cascade._search.prover import Prover

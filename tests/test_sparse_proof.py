@@ -8,10 +8,11 @@ import pytest
 from scipy.sparse import csr_array
 
 from cascade import Model, solve
+from cascade._boxes import padded, widths
 from cascade._compile.system import Pattern
 from cascade._local import proof
 from cascade._local.elimination import plan_elimination
-from cascade._local.function import Function, padded, widths
+from cascade._local.function import Function
 from cascade._local.inverse import InverseBound
 from cascade._local.newton import never_stop
 from cascade._local.proof import Krawczyk

@@ -110,9 +110,8 @@ def short_column(seed):
     }
     for end, kind in ends.copy().items():
         ends |= rng.choice(options[end]) if kind else {}
-    if energy != "latent_heat":
-        draw = SideDraw(rng.randint(1, stages), 0.03, rng.choice(["liquid", "vapor"]))
-        ends |= rng.choice([{}, {"efficiency": 0.7}, {"side_draws": [draw]}])
+    draw = SideDraw(rng.randint(1, stages), 0.03, rng.choice(["liquid", "vapor"]))
+    ends |= rng.choice([{}, {"efficiency": 0.7}, {"side_draws": [draw]}])
     pressure = rng.choice([1e5, np.linspace(1e5, 1.3e5, stages)])
     column = Column(
         mixture, stages, pressure, feeds, energy=energy, temperature_range=(315, 400), **ends
@@ -202,16 +201,10 @@ def test_dew_points_need_not_be_unique():
         assert_among(state, marched)
 
 
-def test_a_column_that_cannot_be_marched_says_so():
-    column = Column(
-        acetone_methanol_water,
-        2,
-        feeds=[Feed(1, [0.5, 0, 0.5])],
-        energy="latent_heat",
-        efficiency=0.8,
-        reflux_ratio=2,
-        distillate=0.4,
-    )
+def test_a_column_with_a_variable_of_the_users_says_why_it_is_searched_in_general():
+    feeds = [Feed(1, [0.5, 0, 0.5])]
+    column = Column(acetone_methanol_water, 2, feeds=feeds, reflux_ratio=2, distillate=0.4)
+    column.equation(column.variable("rise", -99, 99) - (column.T[1] - column.T[0]))
     result = solve_all(column)
     assert result.complete and result.search == "general" and len(result.solutions) == 1
     assert "The general search ran, because" in str(result)

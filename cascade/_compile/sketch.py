@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import sympy
 
-from .._kernels.evaluate import evaluate
 from .._kernels.interval import Floats, Interval
 from .._kernels.tape import Tape, new_box
 from .dag import Node, Term
@@ -72,19 +71,3 @@ class Sketch:
         symbol = sympy.Dummy() if symbol is None else symbol
         self._translator.symbols[symbol] = term
         return symbol
-
-
-def enclose(
-    expressions: Sequence[sympy.Expr],
-    bounds: Mapping[str, Interval],
-    parameters: Mapping[str, float],
-) -> Floats:
-    """An interval for each expression, over a box of variables."""
-    sketch = Sketch(parameters)
-    for name, (low, high) in bounds.items():
-        sketch.let(sketch.variable(low, high), sympy.Symbol(name))
-    nodes = [sketch.node(sympy.sympify(expression)) for expression in expressions]
-    layout, tape, box = sketch.lay_out(nodes)
-    if not evaluate(tape, box):
-        box[:] = -np.inf, np.inf
-    return box[[layout.place[node] for node in nodes]]

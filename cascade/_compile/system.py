@@ -1,6 +1,6 @@
 """A model as the solvers see it: a tape with its constants filled in, and a domain."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,6 +34,7 @@ class Structure:
         translator: Translator,
         bounds: Mapping[str, Interval],
         constraints: Sequence[Constraint],
+        check: Callable[[], None],
     ) -> None:
         dag = translator.dag
         self.constants = dag.constants
@@ -41,7 +42,9 @@ class Structure:
         self.fixed = [name for name, (lower, upper) in bounds.items() if lower == upper]
         node_of = {symbol.name: term.node for symbol, term in translator.symbols.items()}
         roots = []
-        for constraint in constraints:
+        for k, constraint in enumerate(constraints, 1):
+            if k % 500 == 0:
+                check()
             has_play = constraint.kind is Kind.REDUNDANT
             read = translator.with_play if has_play else translator.term
             root = dag.constraint(read(constraint.expression))

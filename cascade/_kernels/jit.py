@@ -15,12 +15,14 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from .cache import CheckedCache
+from .callees import CALLEE_OPTIONS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Callees inherit fastmath and the error model, so every kernel states both. Kernels
 # allocate nothing, which lets them run without Numba's reference counting.
 _OPTIONS = {"fastmath": False, "error_model": "numpy", "_nrt": False}
+_CALLEE = _OPTIONS | CALLEE_OPTIONS | {"no_cfunc_wrapper": True}
 
 
 @functools.cache
@@ -76,13 +78,13 @@ def compile_for(function: Any, *arguments: Any) -> None:
 
 def inner(function: Function) -> Function:
     """Compile a function that kernels call. Called from Python, it runs uncompiled."""
-    return cast(Function, register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, register_jitable(**_CALLEE)(function))
 
 
 def inline(function: Function) -> Function:
     """Like `inner`, for a function called once a node with a whole tape, too big to pass."""
-    options = _OPTIONS | {"forceinline": True}
-    return cast(Function, register_jitable(no_cfunc_wrapper=True, **options)(function))
+    options = _CALLEE | {"forceinline": True}
+    return cast(Function, register_jitable(**options)(function))
 
 
 def spliced(function: Function) -> Function:
@@ -92,9 +94,10 @@ def spliced(function: Function) -> Function:
 
 
 def approximate(function: Function) -> Function:
-    """Like `inner`, with sums free to be reordered. Only for code that proposes, never proves."""
-    options = _OPTIONS | {"fastmath": {"reassoc", "contract", "nsz"}}
-    return cast(Function, register_jitable(no_cfunc_wrapper=True, **options)(function))
+    """Like `inner`, with sums free to be reordered. Only for code that proposes, or whose
+    error bound holds in any order."""
+    options = _CALLEE | {"fastmath": {"reassoc", "contract", "nsz"}}
+    return cast(Function, register_jitable(**options)(function))
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]
@@ -112,7 +115,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
             if _cache_root()
             else "Set NUMBA_CACHE_DIR to a writable folder to keep them."
         )
-        print(f"Cascade is compiling its kernels (up to a minute). {later}", file=sys.stderr)
+        print(f"Cascade is compiling its kernels (a minute or two). {later}", file=sys.stderr)
 
     def on_end(self, ended: event.Event) -> None:
         pass

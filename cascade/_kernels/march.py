@@ -48,23 +48,27 @@ def march(
     atlas: Atlas,
     budget: int,
     tolerance: float,
-) -> bool:
-    """Compute the forms of all nodes. False if the box holds no solution.
+    done: int,
+    is_last: bool,
+) -> int:
+    """Compute the forms from node `done` through stages of one atlas, and if `is_last` to the end.
+    Returns the node to go on from, or -1 if the box holds no solution.
 
     `stages` has a line a stage: its first node, and the root patch to look it up in.
     """
     components = len(atlas.fit.region)
-    start_forms(tape, box, forms)
-    done = tape.variables
+    if done == 0:
+        start_forms(tape, box, forms)
+        done = tape.variables
     for stage in range(len(stages)):
         first, patch = stages[stage, 0], stages[stage, 1]
         common = first + components * (components - 1) // 2
         if not extend_forms(tape, box, forms, done, common):
-            return False
+            return -1
         is_covered = _read_region(box, first, atlas.fit.region)
         if is_covered and not look_up(atlas, patch, budget, tolerance):
-            return False
+            return -1
         if not _write_stage(tape, box, common, atlas.fit, is_covered):
-            return False
+            return -1
         done = common
-    return extend_forms(tape, box, forms, done, len(tape.op))
+    return done if not is_last or extend_forms(tape, box, forms, done, len(tape.op)) else -1

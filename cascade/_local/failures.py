@@ -62,6 +62,8 @@ class Failures:
             order = np.lexsort((-misfit, np.fmin(misfit, np.abs(residuals)) < _NEARLY))
             worst = [f"{names[i]!r} (off by {residuals[i]:.3g})" for i in order[:3]]
             parts.append(f"At its best point, the worst equations were {', '.join(worst)}.")
+        if constant := self._system.false_rows + self._system.open_rows:
+            parts.append(f"{listing(constant)} has no free variable, and is not shown to hold.")
         if self._rejected:
             broken = dict.fromkeys(names[row] for row in self._rejected)
             parts.append(f"It found only roots that break {listing(broken)}.")

@@ -2,11 +2,11 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from .._boxes import middle, widths
 from .._compile.system import System
 from .._kernels.evaluate import differentiate, evaluate
 from .._kernels.floats import new_sample, sample_gradients, sample_values
@@ -18,35 +18,12 @@ LinearSolver = Callable[[Floats], Floats]
 FAINTEST = 1e-280  # a smaller value soon loses its digits to underflow
 
 
-def middle(intervals: Floats) -> Floats:
-    return 0.5 * intervals[:, 0] + 0.5 * intervals[:, 1]
-
-
-def widths(intervals: Floats) -> Floats:
-    return intervals[:, 1] - intervals[:, 0]
-
-
-def padded(intervals: Floats, margin: Floats | float) -> Floats:
-    """The intervals with at least `margin` added on each side."""
-    lower = np.nextafter(intervals[:, 0] - margin, -np.inf)
-    return np.column_stack([lower, np.nextafter(intervals[:, -1] + margin, np.inf)])
-
-
 def magnitudes(x: Floats) -> Floats:
     """|x|, but beside very faint traces a zero is taken for one that has underflowed."""
     sizes = np.abs(x)
     if sizes.min(initial=1.0) > FAINTEST or not ((sizes > 0.0) & (sizes < 1e-200)).any():
         return sizes
     return np.maximum(sizes, FAINTEST)
-
-
-def overlap(a: Floats, b: Floats) -> Any:
-    """Whether boxes share a point. `a` may be a stack of boxes."""
-    return ((a[..., 0] <= b[:, 1]) & (b[:, 0] <= a[..., 1])).all(axis=-1)
-
-
-def joined(a: Floats, b: Floats) -> Floats:
-    return np.column_stack([np.minimum(a[:, 0], b[:, 0]), np.maximum(a[:, 1], b[:, 1])])
 
 
 class Function:

@@ -5,11 +5,12 @@ from typing import Protocol
 
 import numpy as np
 
+from .._boxes import middle, widths
 from .._kernels.interval import Floats, Indices
 from .._kernels.krawczyk import bound_defect, bound_steps
 from .._kernels.rounding import EPS, TINY
 from .elimination import Plan
-from .function import FAINTEST, Function, LinearSolver, middle, widths
+from .function import FAINTEST, Function, LinearSolver
 from .inverse import InverseBound, sum_bounds
 from .newton import Checkpoint
 

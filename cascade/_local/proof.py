@@ -10,9 +10,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .._boxes import padded, widths
 from .._kernels.interval import Floats
 from .._kernels.rounding import EPS
-from .function import FAINTEST, Function, padded, widths
+from .function import FAINTEST, Function
 from .newton import Checkpoint, never_stop
 from .preconditioners import Defect, Dense, Preconditioner, Sparse
 

@@ -5,6 +5,7 @@ from enum import Enum
 
 import numpy as np
 
+from .._boxes import middle, overlap, widths
 from .._compile.constants import enclosure
 from .._compile.definition import Kind
 from .._compile.system import System
@@ -13,7 +14,7 @@ from .._kernels.contract import Step, contract, new_workspace
 from .._kernels.interval import Floats, Indices
 from ..solution import Solution
 from .exact import constraints_at_roundest
-from .function import Function, middle, overlap, widths
+from .function import Function
 
 _PROPAGATION = np.array([Step.FORWARD, Step.BACKWARD, Step.FORWARD])
 
@@ -34,6 +35,7 @@ class Root:
     box: Floats
     standing: Standing
     proved: bool = True
+    is_met: bool = False  # whether a search has cleared a box that holds it
 
     @property
     def is_solution(self) -> bool:

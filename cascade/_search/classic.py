@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .._boxes import middle, overlap, widths
 from .._compile.system import System
 from .._kernels.boxes import is_narrow
 from .._kernels.contract import Step, Workspace
@@ -16,7 +17,7 @@ from .._kernels.gauss_seidel import gauss_seidel
 from .._kernels.interval import Floats, Indices
 from .._kernels.jit import compile_for
 from .._kernels.program import check_duals, new_program, write_program
-from .._local.function import Function, middle, overlap, widths
+from .._local.function import Function
 from ..results import Stats
 from .contractors import Cheap, Contractor
 from .general import GeneralSpace

@@ -1,6 +1,7 @@
 """Spreads one search over workers, as short batches of boxes that come back unfinished."""
 
 import contextlib
+import dataclasses
 import time
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
@@ -43,7 +44,7 @@ def work_on(parcel: Parcel, batch: Batch) -> Batch:
     search.stack, undecided.regions = list(batch.tasks), list(batch.troubles)
     undecided._given_up, undecided._unsplittable = batch.given_up, batch.unsplittable
     for root in batch.roots:
-        search.prover.add(root)
+        search.prover.add(dataclasses.replace(root, is_met=False))
     given = len(search.prover.roots)
     while search.stack and search.stats.boxes < batch.stats.boxes:
         search.step()
@@ -52,7 +53,8 @@ def work_on(parcel: Parcel, batch: Batch) -> Batch:
     known = {id(trouble) for trouble in batch.troubles}
     grown = [trouble for trouble in undecided.regions if id(trouble) not in known]
     counts = undecided._given_up - batch.given_up, undecided._unsplittable - batch.unsplittable
-    return Batch(search.stack, search.prover.roots[given:], grown, search.stats, *counts)
+    news = [root for k, root in enumerate(search.prover.roots) if k >= given or root.is_met]
+    return Batch(search.stack, news, grown, search.stats, *counts)
 
 
 class Farm:

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from .._boxes import widths
 from .._compile.system import System
 from .._kernels import operations as ops
 from .._kernels.blame import assign_blame
 from .._kernels.boxes import is_narrow, relative_widths
 from .._kernels.contract import Step, new_workspace
 from .._kernels.interval import Floats, Indices
-from .._local.function import widths
 from ..errors import BoundsError
 from .cases import Cases
 from .contractors import PROPAGATION, STEPS, Cheap, Contractor

@@ -2,13 +2,18 @@
 
 import heapq
 from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
+import sympy
 
+from .._compile.definition import Kind
 from .._compile.sketch import Sketch
+from .._compile.system import System
 from .._kernels.boxes import narrow_to_cells
 from .._kernels.contract import new_workspace
 from .._kernels.interval import Floats
+from ..structure import Repeated
 from .contractors import STEPS, Cheap
 
 _FINEST = 0.01  # in the square root of a fraction
@@ -30,6 +35,22 @@ class Paving:
         self._tried = 0
         self._keep(whole)
         self._cells, self._hull = whole[None, : self._size].copy(), np.zeros((self._size, 2))
+
+    @classmethod
+    def of(cls, pattern: Repeated, system: System) -> list[Self]:
+        """One for the groups in which no variable is fixed, if there are several."""
+        column = {sympy.Symbol(name): k for k, name in enumerate(system.names)}
+        free = [
+            [column[f] for f in group] for group in pattern.groups if column.keys() >= set(group)
+        ]
+        sketch = Sketch(system.definition.parameters)
+        for fraction in pattern.groups[0]:
+            sketch.let(sketch.variable(0.0, 1.0), fraction)
+        for expression in pattern.zero:
+            sketch.require(expression)
+        for expression in pattern.at_least_zero:
+            sketch.require(expression, Kind.AT_LEAST_ZERO)
+        return [cls(sketch, free)] if len(free) > 1 else []
 
     def __call__(self, box: Floats) -> bool:
         if self._is_coarse():

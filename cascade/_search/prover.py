@@ -4,9 +4,10 @@ import functools
 
 import numpy as np
 
+from .._boxes import joined, middle, overlap, padded
 from .._compile.system import System
 from .._kernels.interval import Floats
-from .._local.function import Function, joined, middle, padded
+from .._local.function import Function
 from .._local.newton import Checkpoint, newton
 from .._local.proof import Krawczyk
 from .._local.roots import Judge, Root, Standing
@@ -35,6 +36,8 @@ class Prover:
         """Keep a proved root. If its box meets that of a known one, then either the two are proved
         to be one root, or the new box is undecided."""
         near = self._boxes.meeting(root.box)
+        for known in near:
+            self.roots[known].is_met |= root.is_met
         if not near:
             self.roots.append(root)
             self._boxes.append(root.box)
@@ -63,4 +66,7 @@ class Prover:
         near = self._boxes.meeting(box, 0.1)
         if len(near) != 1:
             return False
-        return self._test_at(near[0]).at_most_one_root(joined(box, self.roots[near[0]].box))
+        root = self.roots[near[0]]
+        is_clear = self._test_at(near[0]).at_most_one_root(joined(box, root.box))
+        root.is_met |= is_clear and bool(overlap(box, root.box))
+        return is_clear

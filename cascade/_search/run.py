@@ -1,6 +1,7 @@
 """`solve_all`: runs a search within its limits and reports on it."""
 
 import contextlib
+import dataclasses
 import math
 import os
 import time
@@ -10,27 +11,26 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
-from .._compile.definition import Fingerprint
-from .._compile.system import System
-from .._local.solve import first_attempts
+from .._compile.definition import Definition, Fingerprint
+from .._limits import Limits, Stop
 from .._progress import ProgressBar
 from .._tables import count
 from .._workers import Crew
 from ..errors import BoundsError, ModelError
+from ..guide import Guide
 from ..model import Model
 from ..results import Result, Stats
-from ..solution import Reason, Solution
+from ..solution import Reason, Region, Solution
 from . import classic, outcome
 from .farm import Farm, farm_out
-from .general import GeneralSpace
-from .limits import Limits, Stop, checked_limits
+from .safety import SafetyNet
 from .search import Search, Task
-from .space import Space
+from .spaces import choose_space
 from .warm import load_kernels
 
 Path = str | os.PathLike[str]
 _ALONE_SECONDS = 0.1  # a shorter search is not worth starting workers for
-_SCOUTING_SIZE, _SCOUTING_BOX = 30, 8
+_OVERTIME = 0.3  # so that a small model is set up whatever its time limit
 
 
 def solve_all(
@@ -62,7 +62,7 @@ def solve_all(
     """
     if not isinstance(model, Model):
         raise ModelError(f"solve_all needs a Model or a unit, not a {type(model).__name__}.")
-    seconds, boxes = checked_limits(time_limit, max_boxes)
+    seconds, boxes = _checks.seconds(time_limit), _checks.boxes(max_boxes)
     crew = Crew(workers, executor)
     method = _checks.choice(method, "method", ["auto", "general", *classic.METHODS])
     interval = _checks.positive(checkpoint_interval, "checkpoint_interval")
@@ -72,8 +72,14 @@ def solve_all(
 
     load_kernels()
     limits = Limits(seconds, boxes)
-    with np.errstate(all="ignore"):
-        run = _Run(model, method, limits, earlier)
+    try:
+        with np.errstate(all="ignore"):
+            run = _Run(model, method, limits, earlier)
+    except Stop as stop:
+        result = earlier or _unsearched(model, str(stop), limits.spent)
+        if checkpoint is not None:
+            result.save(checkpoint)
+        return result
     if checkpoint is not None:
         run.every(interval, lambda: run.result("checkpoint").save(checkpoint))
     result = run.result(run.until_stopped(crew, on_solution, ProgressBar(progress)))
@@ -83,49 +89,77 @@ def solve_all(
     return result
 
 
-class _Run:
-    def __init__(self, model: Model, wanted: str, limits: Limits, earlier: Result | None) -> None:
-        self._model, self._limits = model, limits
-        self._system = system = model._system()
-        self._fingerprint = Fingerprint(system.definition)
-        if earlier and str(earlier._fingerprint) != str(self._fingerprint):
-            raise ModelError(
-                "The result to resume belongs to a different model. Its equations, bounds and "
-                "parameter values must all be the same. Leave out resume= to start afresh."
-            )
-        self._notes = model.guide.notes(False)
-        self._search = Search(
-            self._choose_space(
-                system, earlier.search if earlier and earlier.stats.boxes else wanted
-            ),
-            limits.check,
+def first_found(model: Model, limits: Limits) -> Result:
+    """A search that stops at its first solution, for when the local solver has failed."""
+
+    def stop(_: Solution) -> None:
+        raise Stop("found")
+
+    load_kernels()
+    run = _Run(model, "auto", limits, None, has_net=False)
+    return run.result(run.until_stopped(Crew(1, None), stop, ProgressBar(False)))
+
+
+def _unsearched(model: Model, stopped_by: str, seconds: float) -> Result:
+    definition = Definition(model._domain(), model.parameters, tuple(model._constraints.values()))
+    whole = [Region(definition.bounds, Reason.NOT_SEARCHED, {"share": 1.0})]
+    work, domain = Stats(seconds=seconds), dict(definition.bounds)
+    return Result([], [], whole, work, domain, "general", stopped_by, [], Fingerprint(definition))
+
+
+def _has_wider_limits(model: Model, definition: Definition, earlier: Result) -> bool:
+    """Whether the limits that a guide derives have grown since. Raises for any other change."""
+    if str(earlier._fingerprint) == definition.fingerprint():
+        return False
+    limits = model.guide.limits(definition.parameters)
+    then = {
+        name: was
+        for name, was in earlier.domain.items()
+        if name in limits
+        and definition.bounds[name][0] <= was[0]
+        and was[1] <= definition.bounds[name][1]
+    }
+    former = dataclasses.replace(definition, bounds={**definition.bounds, **then})
+    if str(earlier._fingerprint) != former.fingerprint():
+        raise ModelError(
+            "The result to resume belongs to a different model. Its equations, bounds and "
+            "parameter values must all be the same. Leave out resume= to start afresh."
         )
-        limits.discount(self._search.space.load_kernels)
+    return True
+
+
+class _Run:
+    def __init__(
+        self,
+        model: Model,
+        wanted: str,
+        limits: Limits,
+        earlier: Result | None,
+        has_net: bool = True,
+    ) -> None:
+        self._model, self._limits = model, limits
+        self._system = system = model._system(limits.lenient(_OVERTIME))
+        self._fingerprint = Fingerprint(system.definition)
+        is_wider = earlier is not None and _has_wider_limits(model, system.definition, earlier)
+        method = earlier.search if earlier and earlier.stats.boxes else wanted
+        limits.check(_OVERTIME)
+        space, self._notes = choose_space(model, system, method, limits.check)
+        self._search = search = Search(space, limits.check)
+        limits.discount(space.load_kernels)
         self._before = earlier.stats if earlier else Stats()
-        whole = self._search.space.whole()
-        if earlier and earlier.stats.boxes:
-            outcome.restore(self._search, earlier.solutions, earlier.undecided + earlier.pending)
-        elif whole is not None and system.size:
-            self._search.stack.append(Task(whole, 1.0))
-        self._announced = len(self._search.prover.roots) if self._before.boxes else 0
-        self._scouting_due = self._search.space.name == "general" and system.size > _SCOUTING_SIZE
+        whole, goes_on = space.whole(), earlier and earlier.stats.boxes and not is_wider
+        if earlier:
+            left = earlier.undecided + earlier.pending if goes_on else []
+            outcome.restore(search, earlier.solutions, left)
+        if whole is not None and system.size and not goes_on:
+            search.stack.append(Task(whole, 1.0))
+        if is_wider:
+            self._notes.append("The limits are wider than in the saved search, so it began anew.")
+        self._announced = len(search.prover.roots) if earlier and earlier.solutions else 0
+        self._net = SafetyNet(model.guide if has_net else Guide(), search, limits)
         self._farm: Farm | None = None
         self._chore: Callable[[], None] = lambda: None
         self._chore_interval = self._chore_due = math.inf
-
-    def _choose_space(self, system: System, wanted: str) -> Space:
-        if wanted in classic.METHODS:
-            return classic.ClassicSpace(system, wanted)
-        special = (
-            None
-            if wanted == "general"
-            else getattr(self._model, "_structured_space", lambda _: None)(system)
-        )
-        if isinstance(special, str):
-            self._notes.append(f"The general search ran, because {special}.")
-        if isinstance(special, Space):
-            return special
-        return GeneralSpace(system, getattr(self._model, "_contractors", lambda _: [])(system))
 
     def every(self, seconds: float, chore: Callable[[], None]) -> None:
         """Do a chore now, so that it fails early if it must, and then at intervals."""
@@ -143,9 +177,11 @@ class _Run:
         with self._limits.catching_ctrl_c(), contextlib.ExitStack() as cleanup:
             cleanup.callback(bar.erase)
             try:
+                if self._net.is_due():
+                    self._net.cast()
                 self._report(on_solution, bar)
                 while self._search.stack or self._unfinished():
-                    is_long = time.monotonic() > self._limits.started + _ALONE_SECONDS
+                    is_long = self._limits.spent > _ALONE_SECONDS
                     if self._farm is None and (crew.is_given or (crew.width > 1 and is_long)):
                         self._farm = cleanup.enter_context(farm_out(self._search, crew))
                     try:
@@ -153,6 +189,9 @@ class _Run:
                     finally:
                         self._report(on_solution, bar)
             except Stop as stop:
+                if str(stop) in ("time_limit", "max_boxes"):
+                    self._net.cast_last()
+                    self._report(on_solution, bar)
                 return str(stop)
             except KeyboardInterrupt:
                 return "interrupt"
@@ -163,20 +202,12 @@ class _Run:
         boxes_left = self._limits.boxes - self._search.stats.boxes
         if boxes_left <= 0:
             raise Stop("max_boxes")
-        if self._scouting_due and self._search.stats.boxes >= _SCOUTING_BOX:
-            self._scouting_due = False
-            self._scout()
+        if self._net.is_due():
+            self._net.cast()
         elif self._farm and not self._farm.failure:
             self._farm.advance(boxes_left)
         else:
             self._search.step()
-
-    def _scout(self) -> None:
-        """In many dimensions the middle of a box is a poor start, so try the local solver's."""
-        with np.errstate(all="ignore"):
-            root = first_attempts(self._model, self._system, self._limits.check)
-        if root is not None and root.proved:
-            self._search.prover.add(root)
 
     def _report(self, on_solution: Callable[[Solution], object] | None, bar: ProgressBar) -> None:
         roots = self._search.prover.roots
@@ -201,12 +232,14 @@ class _Run:
             notes.append(f"The workers failed ({self._farm.failure!r}), so one process went on.")
         with np.errstate(all="ignore"):
             pending = outcome.pending(search, self._unfinished())
-        seconds = time.monotonic() - self._limits.started
+        seconds = self._limits.spent
+        found = outcome.solutions(self._system, search.prover.roots)
+        undecided = outcome.undecided(search)
+        self._net.verify(undecided + pending)
+        notes[:0] = self._model.guide.notes(not (found or undecided or pending))
         return Result(
-            solutions=self._model.guide.present(
-                outcome.solutions(self._system, search.prover.roots)
-            ),
-            undecided=outcome.undecided(search),
+            solutions=self._model.guide.present(found),
+            undecided=undecided,
             pending=pending,
             stats=self._before + search.stats + Stats(seconds=seconds),
             domain=self._system.named(self._system.domain),

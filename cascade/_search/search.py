@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._boxes import middle
 from .._kernels.interval import Floats
-from .._local.function import middle
 from .._local.newton import Checkpoint
 from ..results import Stats
 from .prover import Prover

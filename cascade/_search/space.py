@@ -1,14 +1,13 @@
 """What a search branches on, and how its boxes are narrowed."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from .._compile.system import System
 from .._kernels.interval import Floats, Indices
 from ..results import Stats
 from .contractors import Contractor
-from .highs import LinearPruning
 
 FINEST = 1e-11  # a range this narrow, relative to its size, is not split
 
@@ -19,7 +18,7 @@ class Space(ABC):
     name: str
     system: System
     cheap: list[Contractor]
-    linear: LinearPruning | None
+    linear: Callable[[Floats, Indices, Stats], bool] | None
 
     @abstractmethod
     def whole(self) -> Floats | None:

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._boxes import joined, middle, overlap, padded, widths
 from .._kernels.interval import Floats
 from .._kernels.rounding import EPS, MAX
-from .._local.function import Function, joined, middle, overlap, padded, widths
+from .._local.function import Function
 from ..solution import Reason
 from .space import FINEST
 

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
+from .._boxes import middle
 from .._compile.definition import Definition
 from .._kernels.interval import Floats, Interval
-from .._local.function import Function, middle
+from .._local.function import Function
 from .._local.transient import holdup_entries, is_stable
 from ..errors import CascadeError, ModelError
 from ..model import Model

@@ -7,9 +7,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import splu
 
+from .._boxes import middle
 from .._compile.definition import Definition, Kind
 from .._kernels.interval import Floats, Interval
-from .._local.function import Function, LinearSolver, middle
+from .._local.function import Function, LinearSolver
 from ..model import Model
 
 _LONGEST_STEP, _SHORTEST_STEP = 0.02, 1e-9  # in scaled arclength

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from .._checks import unknown
 from .._kernels.interval import Floats, Interval
 from .._tables import Block, Displayed, Table, count
+from .picture import draw_diagram
 from .table import Sweep
 
 
@@ -96,9 +97,7 @@ class Diagram(Displayed):
 
     def plot(self, variable: str | sympy.Symbol | None = None, ax: Any = None) -> Any:
         """Draw a variable against the parameter, and return the Axes."""
-        from ..plots import bifurcation_diagram
-
-        return bifurcation_diagram(self, variable, ax)
+        return draw_diagram(self, variable, ax)
 
     def _blocks(self) -> list[Block]:
         proved = sum(fold.proved for fold in self.folds)

@@ -61,6 +61,7 @@ def scout_folds(
     equations = sympy.Matrix([written_out(e).xreplace(real) for e in _equations(definition)])
     with contextlib.suppress(CascadeError, sympy.ShapeError, sympy.NonSquareMatrixError):
         determinant = equations.jacobian(list(real.values())).det(method="laplace")
+        determinant = determinant.replace(sympy.DiracDelta, lambda *_: sympy.S.Zero)
         model = freed(definition, parameter, span)
         model.equation(determinant.xreplace({dummy: symbol for symbol, dummy in real.items()}))
         found = solve_all(model, max_boxes=_SCOUTING_BOXES, progress=False).solutions

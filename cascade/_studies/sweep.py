@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 from .. import _checks
 from .._compile.definition import Fingerprint
 from .._progress import ProgressBar
-from .._search.limits import checked_limits
 from .._search.run import solve_all
 from .._search.warm import load_kernels
 from .._workers import Crew, Parcel
@@ -52,7 +51,7 @@ def sweep(
     Ctrl-C keeps what is done. The model is left as it was.
     """
     axes = _axes(model, parameter, values)
-    checked_limits(time_limit, max_boxes)
+    _checks.seconds(time_limit), _checks.boxes(max_boxes)
     crew, bar = Crew(workers, executor), ProgressBar(progress)
     interval = _checks.positive(checkpoint_interval, "checkpoint_interval")
     found = _starting_sweep(model, axes, resume)

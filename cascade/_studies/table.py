@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _storage
+from .. import _files, _storage
 from .._extras import require
 from .._tables import Block, Displayed, Table
 from ..results import Result
@@ -80,17 +80,17 @@ class Sweep(Displayed, Sequence[Result]):
         header, rows = self._rows()
         text = io.StringIO()
         csv.writer(text).writerows([_inert(cell) for cell in row] for row in [header, *rows])
-        _storage.write_atomically(path, text.getvalue())
+        _files.write_atomically(path, text.getvalue())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the sweep as JSON. The file is replaced whole or not at all."""
         data = {"format": "cascade-sweep", "version": VERSION, "model": self._model}
         data |= {"axes": list(self.axes.items()), "results": list(map(_storage.encode, self))}
-        _storage.write_json(path, data)
+        _files.write_json(path, data)
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "Sweep":
-        return _storage.read_json(path, _decode)
+        return _files.read_json(path, _decode)
 
     def _blocks(self) -> list[Block]:
         done = self.statuses.count("complete")
@@ -115,9 +115,11 @@ def _inert(cell: Any) -> Any:
 
 
 def _decode(data: Any) -> Sweep:
-    _storage.check_header(data, "sweep", VERSION)
+    _files.check_header(data, "sweep", VERSION)
     axes = {str(name): [float(value) for value in values] for name, values in data["axes"]}
-    found = Sweep(axes, [_storage.decode(entry) for entry in data["results"]], str(data["model"]))
+    found = Sweep(
+        axes, [_storage.decode(Result, entry) for entry in data["results"]], str(data["model"])
+    )
     if len(found) != np.prod([len(values) for values in axes.values()]):
         raise ValueError("it has not one result a point")
     return found

@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from .._kernels.interval import Floats
-from .._local.solve import solve
+from .._drawing import axes, literal
+from .._solve import solve
+from .._types import Floats
 from ..errors import ModelError
 from ..models import BubblePoint, Column
 from ..thermo import Mixture
 from ..thermo.constants import ATMOSPHERE
-from ._common import axes, literal, state_label, states_of
+from ._common import state_label, states_of
 
 
 def _bubble_curve(mixture: Mixture, pressure: float) -> Floats:
@@ -53,7 +54,7 @@ def mccabe_thiele(column: Column, states: Any, ax: Any = None) -> Any:
     if not isinstance(column, Column):
         raise ModelError("mccabe_thiele takes the Column first, and then its states.")
     listed = states_of(states, "stages", "distillate")
-    pressure = np.mean(column._mesh.pressure_values(column.parameters))
+    pressure = np.mean([column.parameters[p.name] for p in column._stack.pressure.values()])
     x, y, _ = _bubble_curve(column.mixture, float(pressure))
     ax = axes(ax)
     ax.plot([0, 1], [0, 1], color="0.75", linewidth=0.8)
@@ -63,7 +64,7 @@ def mccabe_thiele(column: Column, states: Any, ax: Any = None) -> Any:
         passing = np.append(vapor[0], liquid), np.append(vapor, liquid[-1])
         steps = np.repeat(passing[0], 2)[1:], np.repeat(passing[1], 2)[:-1]
         # Without a condenser or a reboiler, that end is not on the diagonal.
-        design = column._mesh.design
+        design = column._stack.design
         real = slice(int(design.condenser is None), -1 if design.reboiler is None else None)
         ax.plot(
             steps[0][real], steps[1][real], color=f"C{k}", linewidth=1, label=state_label(k, state)

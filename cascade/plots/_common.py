@@ -3,24 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
-from .._extras import require
-from .._tables import printable
 from ..errors import ModelError
 from ..results import Result
 from ..solution import Solution
 
 LINE_STYLES = ["-", "--", ":", "-."]
-
-
-def axes(ax: Any) -> Any:
-    if ax is not None:
-        return ax
-    return require("matplotlib.pyplot", "plots").subplots(layout="constrained")[1]
-
-
-def literal(text: str) -> str:
-    """The text as Matplotlib must get it to show it unchanged."""
-    return ("\u200b" if text.startswith("_") else "") + printable(text).replace("$", r"\$")
 
 
 def states_of(given: Any, *attributes: str) -> list[Any]:

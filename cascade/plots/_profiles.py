@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from .._checks import choice
+from .._drawing import axes, literal
 from ..errors import ModelError
-from ._common import LINE_STYLES, axes, literal, state_label, states_of
+from ._common import LINE_STYLES, state_label, states_of
 
 
 def _finish(ax: Any, quantity: str) -> Any:

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from .._drawing import axes, literal
 from ..errors import ModelError
-from ._common import LINE_STYLES, axes, literal, state_label, states_of
+from ._common import LINE_STYLES, state_label, states_of
 
 _CORNERS = np.array([[0.5, 0.75**0.5], [0.0, 0.0], [1.0, 0.0]])
 

@@ -1,6 +1,6 @@
 """The hardware of a column, checked."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -48,6 +48,8 @@ class Design:
         reboiler: str | None,
         side_draws: Iterable[SideDraw],
         efficiency: Any,
+        duties: Mapping[int, float] | None,
+        subcooling: float | None,
     ) -> None:
         self.stages = _checks.whole(stages, "stages", 1)
         if self.stages > MOST_STAGES:
@@ -64,9 +66,24 @@ class Design:
         self.efficiencies = _per_stage(efficiency, "efficiency", self.stages)
         if max(self.efficiencies) > 1.0:
             raise ModelError("A Murphree efficiency is a share of at most 1, not a percentage.")
-        for end, stage in ((self.condenser, 0), (self.reboiler, -1)):
-            if end == "partial":
-                self.efficiencies[stage] = 1.0
+        ends = (self.condenser, 1), (self.reboiler, self.stages)
+        self.partial_ends = {stage for end, stage in ends if end == "partial"}
+        for stage in self.partial_ends:
+            self.efficiencies[stage - 1] = 1.0
+        self.duties, self.subcooling = self._checked_duties(duties or {}), subcooling
+        if subcooling is not None and self.condenser != "total":
+            raise ModelError("Only a total condenser can subcool. Give condenser='total'.")
+
+    def _checked_duties(self, duties: Any) -> dict[int, Any]:
+        if not isinstance(duties, Mapping):
+            raise ModelError("duties must be a dictionary from stages to W, as in {5: -2e4}.")
+        checked = {self.check_stage(stage, "A duty"): watts for stage, watts in duties.items()}
+        for stage in self.partial_ends & checked.keys():
+            raise ModelError(
+                f"Stage {stage} is the condenser or the reboiler. Specify its heat with "
+                "condenser_duty or reboiler_duty, not in duties."
+            )
+        return checked
 
     def check_stage(self, stage: Any, what: str) -> int:
         number = _checks.whole(stage, f"{what}'s stage", 1)

@@ -7,12 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cascade._local.solve import solve
-from cascade._search.limits import Stop
-from cascade._search.run import solve_all
-from cascade.errors import ConvergenceError
-from cascade.model import Model
-from cascade.solution import Solution
+from cascade import ConvergenceError, Model, Solution, solve
 
 _BISECTIONS = 7
 
@@ -24,6 +19,7 @@ def scan(
     ratio: str,
     product: float,
     misfit: Callable[[Solution], float],
+    check: Callable[[], None],
 ) -> Iterator[Solution]:
     """Vary the distillate, up to `product`, or else the `ratio`, in a twin of a column that has
     only the `plain` specifications. If two are `missing`, do so at several ratios."""
@@ -31,15 +27,22 @@ def scan(
     if plain.keys() & {"distillate", "bottoms"}:
         varied, grid = ratio, np.geomspace(0.05, 200.0, 13)
     for held in [{ratio: value} for value in (3.0, 10.0, 1.0, 30.0)] if missing == 2 else [{}]:
-        yield from _crossings(twin(plain | held | {varied: grid[0]}), varied, grid.tolist(), misfit)
+        yield from _crossings(
+            twin(plain | held | {varied: grid[0]}), varied, grid.tolist(), misfit, check
+        )
 
 
 def _crossings(
-    easy: Model, parameter: str, values: Sequence[float], misfit: Callable[[Solution], float]
+    easy: Model,
+    parameter: str,
+    values: Sequence[float],
+    misfit: Callable[[Solution], float],
+    check: Callable[[], None],
 ) -> Iterator[Solution]:
     """States of `easy` near each value of its parameter at which the misfit changes sign."""
 
     def state(value: float) -> Solution | None:
+        check()
         easy.set(**{parameter: value})
         with contextlib.suppress(ConvergenceError):
             return solve(easy)
@@ -55,20 +58,3 @@ def _crossings(
             closest = state(centre) or closest
             low, high = (centre, high) if np.sign(misfit(closest)) == sign else (low, centre)
         yield closest
-
-
-def first_found(model: Model, boxes: int) -> list[Solution]:
-    """The first solution that a short global search comes upon, if any."""
-
-    def stop(_: Solution) -> None:
-        raise Stop("found")
-
-    result = solve_all(model, max_boxes=boxes, on_solution=stop, progress=False)
-    if result.stopped_by == "interrupt":
-        raise KeyboardInterrupt
-    if result.complete and not result.solutions:
-        raise ConvergenceError(
-            "solve did not converge, and solve_all proves that no steady state meets these "
-            "specifications. Ease them, or add stages or reflux."
-        )
-    return result.solutions

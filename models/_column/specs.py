@@ -1,15 +1,19 @@
 """What a user may specify about a column, and the equation for each."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import sympy
 
 from cascade import _checks
 from cascade.errors import ModelError
+from cascade.guide import Values
 
-from ..streams import Phase
-from .mesh import Mesh
+from .._network.limits import UNTOLD
+from .._network.nodes import Stream
+from .._network.wiring import Hint, Rough
+from .stack import Stack
 
 
 class Quantity(NamedTuple):
@@ -19,47 +23,47 @@ class Quantity(NamedTuple):
     denominator: sympy.Expr = sympy.S.One
 
 
-def _mass(mesh: Mesh, phase: Phase) -> Quantity:
-    return Quantity(phase.flow * mesh.properties.molar_mass(phase.fractions))
+def _mass(stack: Stack, phase: Stream) -> Quantity:
+    return Quantity(phase.flow * stack.properties.molar_mass(phase.z))
 
 
-def _duty(mesh: Mesh, name: str) -> Quantity:
-    if name not in mesh.duties:
+def _duty(stack: Stack, name: str) -> Quantity:
+    if name not in stack.duties:
         raise ModelError(f"{name} needs energy='latent_heat' or energy='enthalpy'.")
-    return Quantity(mesh.duties[name])
+    return Quantity(stack.duties[name])
 
 
-def _component(mesh: Mesh, key: Any) -> int:
-    name = mesh.scope.mixture.names[mesh.scope.mixture.index(key)]
-    if name not in mesh.scope.names:
+def _component(stack: Stack, key: Any) -> int:
+    name = stack.scope.mixture.names[stack.scope.mixture.index(key)]
+    if name not in stack.scope.names:
         raise ModelError(f"{name!r} is in no feed, so it cannot be specified.")
-    return mesh.scope.names.index(name)
+    return stack.scope.names.index(name)
 
 
-def _recovery(mesh: Mesh, product: Phase, i: int) -> Quantity:
-    return Quantity(product.flow * product.fractions[i], mesh.fed(mesh.stages).amounts[i])
+def _recovery(stack: Stack, product: Stream, i: int) -> Quantity:
+    return Quantity(product.flow * product.z[i], stack.fed.amounts[i])
 
 
 # Each with the end of the column that it needs, if any.
-_FLOWS: dict[str, tuple[str | None, Callable[[Mesh], Quantity]]] = {
-    "reflux_ratio": ("condenser", lambda m: Quantity(m.reflux.flow, m.distillate.flow)),
-    "boilup_ratio": ("reboiler", lambda m: Quantity(m.boilup.flow, m.bottoms.flow)),
-    "distillate": (None, lambda m: Quantity(m.distillate.flow)),
-    "bottoms": (None, lambda m: Quantity(m.bottoms.flow)),
-    "reflux": ("condenser", lambda m: Quantity(m.reflux.flow)),
-    "boilup": ("reboiler", lambda m: Quantity(m.boilup.flow)),
-    "mass_distillate": (None, lambda m: _mass(m, m.distillate)),
-    "mass_bottoms": (None, lambda m: _mass(m, m.bottoms)),
-    "mass_reflux": ("condenser", lambda m: _mass(m, m.reflux)),
-    "mass_boilup": ("reboiler", lambda m: _mass(m, m.boilup)),
-    "condenser_duty": ("condenser", lambda m: _duty(m, "condenser_duty")),
-    "reboiler_duty": ("reboiler", lambda m: _duty(m, "reboiler_duty")),
+_FLOWS: dict[str, tuple[str | None, Callable[[Stack], Quantity]]] = {
+    "reflux_ratio": ("condenser", lambda s: Quantity(s.reflux.flow, s.distillate.flow)),
+    "boilup_ratio": ("reboiler", lambda s: Quantity(s.boilup.flow, s.bottoms.flow)),
+    "distillate": (None, lambda s: Quantity(s.distillate.flow)),
+    "bottoms": (None, lambda s: Quantity(s.bottoms.flow)),
+    "reflux": ("condenser", lambda s: Quantity(s.reflux.flow)),
+    "boilup": ("reboiler", lambda s: Quantity(s.boilup.flow)),
+    "mass_distillate": (None, lambda s: _mass(s, s.distillate)),
+    "mass_bottoms": (None, lambda s: _mass(s, s.bottoms)),
+    "mass_reflux": ("condenser", lambda s: _mass(s, s.reflux)),
+    "mass_boilup": ("reboiler", lambda s: _mass(s, s.boilup)),
+    "condenser_duty": ("condenser", lambda s: _duty(s, "condenser_duty")),
+    "reboiler_duty": ("reboiler", lambda s: _duty(s, "reboiler_duty")),
 }
-_SHARES: dict[str, Callable[[Mesh, int], Quantity]] = {
-    "distillate_purity": lambda m, i: Quantity(m.distillate.fractions[i]),
-    "bottoms_purity": lambda m, i: Quantity(m.bottoms.fractions[i]),
-    "distillate_recovery": lambda m, i: _recovery(m, m.distillate, i),
-    "bottoms_recovery": lambda m, i: _recovery(m, m.bottoms, i),
+_SHARES: dict[str, Callable[[Stack, int], Quantity]] = {
+    "distillate_purity": lambda s, i: Quantity(s.distillate.z[i]),
+    "bottoms_purity": lambda s, i: Quantity(s.bottoms.z[i]),
+    "distillate_recovery": lambda s, i: _recovery(s, s.distillate, i),
+    "bottoms_recovery": lambda s, i: _recovery(s, s.bottoms, i),
 }
 KEYWORDS = [*_FLOWS, *_SHARES, "temperature", "specification"]
 _SAME_THING = [
@@ -71,8 +75,8 @@ _SAME_THING = [
 class Specifications:
     """Each specified number is a parameter, named after its keyword."""
 
-    def __init__(self, mesh: Mesh, given: Mapping[str, Any]) -> None:
-        self._mesh = mesh
+    def __init__(self, stack: Stack, given: Mapping[str, Any]) -> None:
+        self._stack = stack
         self.symbols: dict[str, sympy.Symbol] = {}
         self.equations: dict[str, sympy.Expr] = {}
         self.own: list[Callable[[Any], sympy.Expr]] = []
@@ -83,14 +87,19 @@ class Specifications:
                 self._add(keyword, value)
         self._check_count()
         for name, expression in self.equations.items():
-            mesh.scope.equation(f"{name} specification", expression)
-        mesh.scope.unit._watch(self._check_values)
+            stack.scope.equation(f"{name} specification", expression)
+        stack.scope.watch(self._check_values)
+        wiring = stack.graph._wiring
+        wiring.hints[stack.scope.prefix], wiring.scales[stack.scope.prefix] = (
+            self._hints,
+            self._scales,
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"own": [None] * len(self.own)}  # by now they are equations
 
     def _add(self, keyword: str, value: Any) -> None:
-        mesh = self._mesh
+        stack = self._stack
         if keyword == "specification":
             self.own = list(value) if isinstance(value, list | tuple) else [value]
             if not all(callable(function) for function in self.own):
@@ -99,31 +108,33 @@ class Specifications:
                 )
         elif keyword in _FLOWS:
             end, quantity = _FLOWS[keyword]
-            if end and getattr(mesh.design, end) is None:
+            if end and getattr(stack.design, end) is None:
                 raise ModelError(f"{keyword} cannot be specified for a column without a {end}.")
-            self._specify(keyword, quantity(mesh), value)
+            self._specify(keyword, quantity(stack), value)
         elif not isinstance(value, Mapping):
             example = (
-                "{5: 350.0}" if keyword == "temperature" else f"{{{mesh.scope.names[0]!r}: 0.95}}"
+                "{5: 350.0}" if keyword == "temperature" else f"{{{stack.scope.names[0]!r}: 0.95}}"
             )
             raise ModelError(f"{keyword} must be a dictionary, as in {keyword}={example}.")
         elif keyword in _SHARES:
             for key, share in value.items():
-                i = _component(mesh, key)
-                self._specify(f"{keyword}[{mesh.scope.names[i]}]", _SHARES[keyword](mesh, i), share)
+                i = _component(stack, key)
+                self._specify(
+                    f"{keyword}[{stack.scope.names[i]}]", _SHARES[keyword](stack, i), share
+                )
         else:
-            if not mesh.properties.has_temperature:
+            if not stack.properties.has_temperature:
                 raise ModelError("Constant relative volatilities know no temperature to specify.")
             for stage, kelvin in value.items():
-                j = mesh.design.check_stage(stage, "A specified temperature")
-                self._specify(f"temperature[{j}]", Quantity(mesh.T[j]), kelvin)
+                j = stack.design.check_stage(stage, "A specified temperature")
+                self._specify(f"temperature[{j}]", Quantity(stack.stages[j].T), kelvin)
 
     def _specify(self, name: str, quantity: Quantity, value: Any) -> None:
-        self.symbols[name] = symbol = self._mesh.scope.parameter(name, _checks.real(value, name))
+        self.symbols[name] = symbol = self._stack.scope.parameter(name, _checks.real(value, name))
         self.equations[name] = quantity.numerator - symbol * quantity.denominator
 
     def _check_count(self) -> None:
-        design = self._mesh.design
+        design = self._stack.design
         needed = (design.condenser is not None) + (design.reboiler is not None)
         names = [*self.symbols, *["specification"] * len(self.own)]
         if len(names) != needed:
@@ -138,17 +149,50 @@ class Specifications:
                 "Replace one, for instance by reflux_ratio."
             )
 
-    def values(self, parameters: Mapping[str, float]) -> dict[str, float]:
+    def values(self, parameters: Values) -> dict[str, float]:
         return {name: parameters[symbol.name] for name, symbol in self.symbols.items()}
 
-    def largest_flow(self, parameters: Mapping[str, float], feed: float) -> float:
-        """The feed, or an internal flow that a molar or mass specification allows, if larger."""
-        masses = [c.molar_mass for c in self._mesh.scope.mixture.components if c.molar_mass]
-        per_unit = {"reflux": 1.0, "boilup": 1.0, "reflux_ratio": feed, "boilup_ratio": feed}
-        per_unit |= dict.fromkeys(["mass_reflux", "mass_boilup"], 1.0 / min(masses, default=1.0))
-        return max([feed, *(v * per_unit.get(n, 0.0) for n, v in self.values(parameters).items())])
+    def _as_flows(self, parameters: Values, fed: Rough) -> Iterator[tuple[Stream, float]]:
+        """The flow that each specification suggests for a stream, unless it is a ratio."""
+        stack, feed = self._stack, float(fed.flows.sum())
+        for name, value in self.values(parameters).items():
+            keyword, _, component = name.removesuffix("]").partition("[")
+            if keyword.endswith(("purity", "recovery")):
+                amount, (product, kind) = (
+                    fed.flows[_component(stack, component)],
+                    keyword.split("_"),
+                )
+                is_rich = kind == "recovery" or value > amount / feed
+                yield getattr(stack, product), amount if is_rich else feed - amount
+            elif keyword == "condenser_duty":
+                source = (
+                    stack.stages[1].vapor if stack.design.condenser == "total" else stack.reflux
+                )
+                yield source, value / fed.latent_heat
+            elif keyword == "reboiler_duty":
+                yield stack.boilup, value / fed.latent_heat
+            elif hasattr(stack, stream := keyword.removeprefix("mass_")):
+                yield getattr(stack, stream), value / (fed.molar_mass if stream != keyword else 1.0)
 
-    def _check_values(self, parameters: Mapping[str, float]) -> None:
+    def _hints(self, parameters: Values, fed: Rough) -> list[Hint]:
+        return [Hint([(1.0, s.flow)], flow) for s, flow in self._as_flows(parameters, fed)]
+
+    def _scales(self, parameters: Values, fed: Rough) -> tuple[float, float]:
+        stack, values, feed = self._stack, self.values(parameters), float(fed.flows.sum())
+        masses = [c.molar_mass for c in stack.scope.mixture.components if c.molar_mass]
+        lightest = fed._replace(molar_mass=min(masses, default=1.0))
+        suggested = list(self._as_flows(parameters, lightest))
+        ratios = [value for name, value in values.items() if name.endswith("_ratio")]
+        inside = [flow for stream, flow in suggested if stream not in stack.products]
+        inside += [ratio * feed for ratio in ratios]
+        if not inside and (values or self.own):
+            inside = [UNTOLD * feed]
+        least = min([feed, *(part for _, f in suggested for part in (f, feed - f) if part > 0.0)])
+        for name, value in values.items():
+            least *= min(value, 1.0 - value) if "_recovery" in name else 1.0
+        return least * math.prod(min(r, 1.0 / r) for r in ratios), max([feed, *inside])
+
+    def _check_values(self, parameters: Values) -> None:
         values = self.values(parameters)
         for name, value in values.items():
             _checks.positive(value, name)
@@ -156,18 +200,15 @@ class Specifications:
                 raise ModelError(
                     f"{name} is {value:g}. Give a mole fraction below 1, not a percentage."
                 )
-        mesh = self._mesh
-        left = mesh.fed(mesh.stages).total - sympy.Add(*(draw.flow for _, draw in mesh.draws))
-        left = left.xreplace(
-            {s: parameters[s.name] for s in left.free_symbols if s.name in parameters}
-        )
-        if not sympy.sympify(left).is_number:
+        products = self._stack.fed.total - sympy.Add(*(draw.flow for draw in self._stack.draws))
+        if any(symbol.name not in parameters for symbol in products.free_symbols):
             return  # in a flowsheet, the feeds are unknowns
+        left = float(products.xreplace({s: parameters[s.name] for s in products.free_symbols}))
         if left <= 0:
             raise ModelError("The side draws take all of the feed. Make them smaller.")
         for name in values.keys() & {"distillate", "bottoms"}:
             if values[name] >= left:
                 raise ModelError(
-                    f"The {name} of {values[name]:g} is not below the {float(left):g} that the "
+                    f"The {name} of {values[name]:g} is not below the {left:g} that the "
                     f"feeds supply. Lower the {name} or raise the feed."
                 )

@@ -1,27 +1,12 @@
 """A steady state of a column."""
 
-from collections.abc import Sequence
-from typing import Any
-
 import numpy as np
 
-from cascade._kernels.interval import Floats
 from cascade._tables import Block
+from cascade._types import Floats
 
 from .._state import CascadeState
-from .._unit import Values
 from ..streams import Product, closure, product_table
-from .mesh import Mesh
-
-
-def column_facts(mesh: Mesh, values: Values, feeds: Sequence[Floats]) -> dict[str, Any]:
-    """What a state needs besides the values of the variables."""
-    draws = zip(mesh.draws, mesh.design.side_draws, strict=True)
-    return {
-        "stages": mesh.last,
-        "feeds": [[j, flows.tolist()] for (j, _), flows in zip(mesh.feeds, feeds, strict=True)],
-        "side_draws": [[j, given.phase, values[draw.flow.name]] for (j, draw), given in draws],
-    }
 
 
 class ColumnState(CascadeState, kind="column"):
@@ -36,7 +21,8 @@ class ColumnState(CascadeState, kind="column"):
     def distillate(self) -> Product:
         is_condensed = "D" in self._values
         flow, temperature = ("D", "T[0]") if is_condensed else ("V[1]", "T[1]")
-        return Product(self[flow], self._fractions("y[1,{}]"), self._quantity(temperature))
+        kelvin = self._quantity(temperature) - self._unit.get("subcooling", 0.0)
+        return Product(self[flow], self._fractions("y[1,{}]"), kelvin)
 
     @property
     def bottoms(self) -> Product:
@@ -69,7 +55,7 @@ class ColumnState(CascadeState, kind="column"):
         or reboiler holds nothing, and heat balances and specifications hold at each instant.
         It is None for a column within a flowsheet.
         """
-        return self._facts()["stable"]
+        return self._fact("stable")
 
     def _status(self) -> str:
         labels = {True: ", dynamically stable", False: ", dynamically unstable", None: ""}

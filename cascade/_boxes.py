@@ -1,0 +1,30 @@
+"""Arrays of intervals, with the lower and upper ends on the last axis."""
+
+from typing import Any
+
+import numpy as np
+
+from ._types import Floats
+
+
+def middle(intervals: Floats) -> Floats:
+    return 0.5 * intervals[:, 0] + 0.5 * intervals[:, 1]
+
+
+def widths(intervals: Floats) -> Floats:
+    return intervals[:, 1] - intervals[:, 0]
+
+
+def padded(intervals: Floats, margin: Floats | float) -> Floats:
+    """The intervals with at least `margin` added on each side."""
+    lower = np.nextafter(intervals[:, 0] - margin, -np.inf)
+    return np.column_stack([lower, np.nextafter(intervals[:, -1] + margin, np.inf)])
+
+
+def overlap(a: Floats, b: Floats) -> Any:
+    """Whether boxes share a point. `a` may be a stack of boxes."""
+    return ((a[..., 0] <= b[:, 1]) & (b[:, 0] <= a[..., 1])).all(axis=-1)
+
+
+def joined(a: Floats, b: Floats) -> Floats:
+    return np.column_stack([np.minimum(a[:, 0], b[:, 0]), np.maximum(a[:, 1], b[:, 1])])

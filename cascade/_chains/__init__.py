@@ -1,0 +1,1 @@
+"""Contractors for chains of stages: the sweeps, and the march with its atlas."""

@@ -1,0 +1,62 @@
+"""Where to cut a box on which the sweeps have stalled."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from sympy import Expr
+
+from .._kernels.interval import Floats, Indices
+from .setting import Setting
+
+_WIDEST_FLOW = 3.0  # a range of flows counts as at most this wide, in its logarithm
+import os
+
+WT, WZ, WM = eval(os.environ.get("W", "2,1,1"))
+
+
+class Branching:
+    """What the specifications leave open comes first: the distillate, and the flow at the end
+    that is better known. Then come the ends, from which the sweeps work inward."""
+
+    def __init__(self, setting: Setting) -> None:
+        chain = setting.chain
+        column = {name: k for k, name in enumerate(setting.system.names)}
+
+        def numbers(quantities: Iterable[Expr]) -> Indices:
+            return np.array([column[q.name] for q in quantities if q.is_Symbol], np.int64)
+
+        ends = [*chain.cuts[:1], *chain.cuts[-1:]]
+        self._products = numbers([chain.distillate.flow, chain.bottoms.flow])
+        self._flows = numbers(p.flow for c in ends for p in (chain.vapor[c + 1], chain.liquid[c]))
+        self._fractions = numbers([*chain.distillate.fractions, *chain.bottoms.fractions])
+        self._ends = numbers(chain.trays[j].T for j in (1, chain.last))
+        self._temperatures = numbers(chain.trays[j].T for j in chain.stages)
+        self._inside = numbers(f for j in chain.stages for f in chain.trays[j].x)
+
+    def rank(self, ranges: Floats, finest: float) -> Indices:
+        low, high = ranges.T
+        score, log_width = np.zeros(len(ranges)), np.log(high / low)
+        root_width = np.sqrt(high) - np.sqrt(low)
+        score[self._inside] = 0.02 * root_width[self._inside]
+        if len(self._temperatures):
+            widths = log_width[self._temperatures]
+            score[self._temperatures[widths.argmax()]] = WM * widths.mean()
+        score[self._ends] = WT * log_width[self._ends]
+        score[self._fractions] = WZ * root_width[self._fractions]
+        if len(self._flows):
+            best_known = self._flows[log_width[self._flows].argmin()]
+            score[best_known] = min(log_width[best_known], _WIDEST_FLOW)
+        smaller = self._products[high[self._products].argmin()]
+        score[smaller] = max(score[smaller], 1.0 - low[smaller] / high[smaller])
+        order = np.argsort(-score)[:8]
+        return order[score[order] > finest]
+
+    def cut(self, ranges: Floats, variable: int) -> float:
+        low, high = ranges[variable]
+        if variable in self._products and high < 100.0 * ranges[self._products, 1].sum():
+            return 0.51 * low + 0.49 * high
+        if variable in self._flows:  # very small flows are cut off in few steps
+            return float(
+                np.sqrt(max(low, 1e-3 * min(high, ranges[self._products, 1].max())) * high)
+            )
+        return float((0.51 * np.sqrt(low) + 0.49 * np.sqrt(high)) ** 2)

@@ -1,0 +1,127 @@
+"""A chain's properties in parts: curves of the coldness alone, and what is left over.
+
+Formulas are only taken apart at their sums and products, so nothing is rounded.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from .._compile.sketch import Sketch
+from .._kernels.curves import Curves, new_curves
+from .._kernels.interval import Floats, Indices, Interval
+from .._kernels.tape import Forms, Tape, new_forms
+from ..expressions import Between, Call
+from .setting import Setting, around
+
+
+class Remainder(NamedTuple):
+    """A tape in (*fractions, T), and what `narrow_remainders` needs with it."""
+
+    tape: Tape
+    forms: Forms
+    whole: Floats
+    box: Floats
+    observed: Indices
+
+
+class Property(NamedTuple):
+    curves: Curves
+    remainder: Remainder | None
+
+
+def _sum(terms: Sequence[Expr]) -> Expr:
+    return sympy.Add(*terms, evaluate=False)
+
+
+def pressure_term(setting: Setting) -> sympy.Lambda:
+    """What all ln K lose to the pressure alone."""
+    formulas = setting.chain.log_ratios
+    pressure = formulas[0].signature[-1]
+    terms = (term for term in _common_terms(formulas) if term.free_symbols == {pressure})
+    return sympy.Lambda((pressure,), sympy.Mul(-1, _sum(list(terms)), evaluate=False))
+
+
+def _common_terms(formulas: Sequence[sympy.Lambda]) -> set[Expr]:
+    return set.intersection(*(set(sympy.Add.make_args(formula.expr)) for formula in formulas))
+
+
+def volatilities(setting: Setting, coldness: Interval) -> Property:
+    """Curves for each component, relative to the last one, which is common to all.
+
+    Without a temperature, the terms that all components share stand for the coldness.
+    """
+    chain = setting.chain
+    *x, T, P = chain.log_ratios[0].signature
+    common = _common_terms(chain.log_ratios)
+    if chain.has_temperature:
+        common = {term for term in common if term.free_symbols == {P}}
+    terms = [[t for t in sympy.Add.make_args(f.expr) if t not in common] for f in chain.log_ratios]
+    pure = [_sum([t for t in own if not t.has(*x, P)]) for own in terms]
+    sketch = Sketch(setting.values)
+    variable = sketch.variable(*coldness)
+    sketch.let(1 / variable, T)
+    logs = [sketch.let(own) for own in pure]
+    mean = sketch.let(sympy.Add(*logs) / len(logs))
+    shared = mean if chain.has_temperature else mean - variable
+    curves = _curves(setting, sketch, [*(own - mean for own in logs), shared])
+    rest = [_sum([t for t in own if t.has(*x, P)]) for own in terms]
+    return Property(curves, _remainder(setting, (*x, T, P), rest))
+
+
+def heats(setting: Setting, formula: sympy.Lambda, coldness: Interval) -> Property:
+    """Curves for the pure components. A term without fractions counts for each of them."""
+    *x, T, _ = formula.signature
+    pure: list[list[Expr]] = [[] for _ in x]
+    rest = []
+    for term in sympy.Add.make_args(formula.expr):
+        factors = sympy.Mul.make_args(term)
+        holding = [factor for factor in factors if factor.has(*x)]
+        if not holding:
+            pure = [[*own, term] for own in pure]
+        elif len(holding) == 1 and holding[0] in x:
+            others = (factor for factor in factors if factor not in x)
+            pure[x.index(holding[0])].append(sympy.Mul(*others, evaluate=False))
+        else:
+            rest.append(term)
+    sketch = Sketch(setting.values)
+    variable = sketch.variable(*coldness)
+    sketch.let(1 / variable, T)
+    curves = _curves(setting, sketch, [_sum(own) for own in pure])
+    return Property(curves, _remainder(setting, formula.signature, [_sum(rest)]))
+
+
+def as_formula(heat: Expr, fractions: Sequence[Expr], like: sympy.Lambda) -> sympy.Lambda:
+    """A phase's molar heat as a formula with the signature of another."""
+    if isinstance(heat, Call):
+        return heat.args[0]
+    return sympy.Lambda(
+        like.signature, heat.xreplace(dict(zip(fractions, like.signature, strict=False)))
+    )
+
+
+def _curves(setting: Setting, sketch: Sketch, functions: Sequence[Expr]) -> Curves:
+    nodes = [sketch.node(function) for function in functions]
+    layout, tape, box = sketch.lay_out(nodes)
+    observed = np.array([layout.place[node] for node in nodes])
+    return new_curves(tape, box, observed, setting.chain.last + 2)
+
+
+def _remainder(
+    setting: Setting, symbols: Sequence[sympy.Symbol], functions: Sequence[Expr]
+) -> Remainder | None:
+    if not any(functions):
+        return None
+    sketch = Sketch(setting.values)
+    *x, _ = (sketch.let(sketch.variable(-np.inf, np.inf), symbol) for symbol in symbols[:-1])
+    # Only ln K has a pressure. If it is mixed with other things, all trays' pressures stand in.
+    pressures = [setting.number(tray.pressure) for tray in setting.chain.trays.values()]
+    sketch.let(Between(*map(sympy.Float, around(pressures))), symbols[-1])
+    sketch.require(sympy.Add(*x) - 1)
+    nodes = [sketch.node(function) for function in functions]
+    layout, tape, box = sketch.lay_out(nodes)
+    observed = np.array([layout.place[node] for node in nodes])
+    return Remainder(tape, new_forms(tape), box, box.copy(), observed)

@@ -1,0 +1,122 @@
+"""Keeps the volatilities and heats in a profile up to date with its ranges."""
+
+from typing import NamedTuple
+
+import numpy as np
+import sympy
+
+from .._kernels.chain import Profile, cell_numbers
+from .._kernels.curves import Curves, fit_lines
+from .._kernels.interval import EMPTY, ENTIRE, Floats, Indices
+from .._kernels.remainders import narrow_remainders
+from .._kernels.saturation import Slabs, narrow_saturated, new_slabs
+from ..structure import LIQUID, VAPOR
+from . import formulas
+from .setting import Setting
+
+_SLABS, _SAMPLES = 8, 40
+_WITHOUT_TEMPERATURE = (-710.0, 710.0)  # the logarithm of a mean volatility
+
+
+class _Table(NamedTuple):
+    side: int | None  # of a heat
+    trays: Indices
+    curves: Curves
+
+
+class Properties:
+    def __init__(self, setting: Setting, profile: Profile, trays: Indices) -> None:
+        chain, self._profile = setting.chain, profile
+        low, high = setting.temperatures
+        span = np.nextafter(1.0 / high, 0.0), np.nextafter(1.0 / low, np.inf)
+        profile.coldness[...] = span = span if chain.has_temperature else _WITHOUT_TEMPERATURE
+        self._tables: list[_Table] = []
+        self._remainders: list[tuple[formulas.Remainder, Indices, Indices]] = []
+        self._add(formulas.volatilities(setting, span), None, trays, profile.excess)
+        self.is_ideal = not self._remainders
+        profile.heats[..., 3:] = ENTIRE
+        users: dict[tuple[int, sympy.Lambda], list[int]] = {}
+        for side, phases in ((LIQUID, chain.liquid), (VAPOR, chain.vapor)):
+            for j, phase in phases.items():
+                heat = chain.needed_heat(side, j)
+                if heat is None:
+                    profile.heats[side, j, :, 1:3] = ENTIRE
+                elif heat:
+                    formula = formulas.as_formula(heat, phase.fractions, chain.log_ratios[0])
+                    users.setdefault((side, formula), []).append(j)
+        for (side, formula), using in users.items():
+            heats = formulas.heats(setting, formula, span)
+            self._add(heats, side, np.array(using), profile.mixing[side, :, None])
+        self._slabs: list[tuple[Slabs, int, Indices]] = []
+        if profile.has_sensible_heat and chain.has_temperature:
+            self._cut_slabs([setting.number(tray.pressure) for tray in chain.trays.values()])
+
+    def _add(
+        self, split: formulas.Property, side: int | None, trays: Indices, left: Floats
+    ) -> None:
+        profile = self._profile
+        self._tables.append(_Table(side, trays, split.curves))
+        if split.remainder:
+            conditions = cell_numbers(profile, profile.T)[:, None]
+            inputs = np.hstack([cell_numbers(profile, profile.z[side or LIQUID]), conditions])
+            self._remainders.append(
+                (split.remainder, inputs[trays], cell_numbers(profile, left)[trays])
+            )
+            left[trays] = ENTIRE
+
+    def _cut_slabs(self, pressures: list[float]) -> None:
+        """Between the boiling points. Each component's heat is counted from its boiling liquid,
+        so that liquids carry little."""
+        profile, (ratios, *heats) = self._profile, self._tables
+        span = profile.coldness[0]
+        grid = np.linspace(span[0], span[1], _SAMPLES)
+        logs = _values(_lines(ratios.curves, np.column_stack([grid, grid])), grid)
+        levels = -np.log([max(pressures), min(pressures)])
+        boiling = np.array([np.interp(levels, -(own + logs[:, -1]), grid) for own in logs.T[:-1]])
+        boiling = np.nan_to_num(boiling, nan=span[0]).clip(*span)
+        edges = np.unique(
+            [*span, *np.linspace(boiling.min(), boiling.max(), _SLABS + 1).clip(*span)]
+        )
+        ends = np.column_stack([edges[:-1], edges[1:]])
+        for side, trays, curves in heats:
+            slabs = new_slabs(
+                ends, _lines(ratios.curves, ends), _lines(curves, ends), len(profile.K)
+            )
+            self._slabs.append((slabs, side or LIQUID, trays))
+        for curves in [table.curves for table in heats if table.side == LIQUID][:1]:
+            at = boiling.mean(axis=1)
+            origin = _values(_lines(curves, np.column_stack([at, at])), at).diagonal()
+            profile.origin[...] = np.nan_to_num(origin, posinf=0.0, neginf=0.0)[:, None]
+        # A phase that is absent from an open end counts for nothing.
+        for side, j in ((LIQUID, 0), (VAPOR, len(profile.K) - 1)):
+            if not profile.flow[side, j - side].any():
+                profile.heats[side, j, :, 1:3] = profile.origin
+
+    def refit(self) -> bool:
+        """False if a property is undefined all over a tray that needs it."""
+        profile = self._profile
+        for side, trays, curves in self._tables:
+            lines = profile.log_ratios if side is None else profile.heats[side]
+            if not fit_lines(curves, trays, profile.coldness, lines):
+                return False
+        return all(
+            narrow_remainders(*remainder, profile.cells, inputs, outputs)
+            for remainder, inputs, outputs in self._remainders
+        )
+
+    def saturate(self) -> bool:
+        return all(narrow_saturated(self._profile, *arguments) for arguments in self._slabs)
+
+
+def _lines(curves: Curves, ends: Floats) -> Floats:
+    """For each of these ranges. Where a function is undefined, they say nothing."""
+    lines = np.zeros((len(ends), len(curves.observed), 5))
+    fresh, kept = curves._replace(fitted=np.tile(EMPTY, (len(ends), 1))), ends.copy()
+    for k in range(len(ends)):
+        if not fit_lines(fresh, np.array([k]), kept, lines):
+            lines[k] = 0.0, *ENTIRE, *ENTIRE
+    return lines
+
+
+def _values(lines: Floats, coldness: Floats) -> Floats:
+    return lines[..., 0] * coldness[:, None] + lines[..., 1]

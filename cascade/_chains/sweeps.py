@@ -1,0 +1,91 @@
+"""The sweeps, as a contractor on the ranges of a model's variables."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._kernels.chain import mean_width, new_profile
+from .._kernels.heats import narrow_by_heats
+from .._kernels.interval import ENTIRE, NON_NEGATIVE, Floats
+from .._kernels.sweep import narrow_balances, sweep
+from .._kernels.thiele import narrow_components
+from .._local.newton import never_stop
+from ..structure import LIQUID, VAPOR
+from .properties import Properties
+from .setting import Setting
+from .smoothing import Smoothing
+from .ties import Ties
+
+_SLOW = 0.7  # a sweep that leaves this share of the width calls for the smoother
+_SMOOTHED = 1.0  # at most this mean width; wider ranges give it nothing
+_STALLED, _STALLED_WIDE = 0.8, 0.97  # the share that two sweeps leave, below and above that width
+_FIRST_TARGET, _FINEST = 1e-4, 1e-11
+
+
+class Sweeps:
+    """`width` is about the mean relative width of the K values and flows after the last call.
+    `is_gaining` says whether another call on the same ranges is worthwhile."""
+
+    def __init__(self, setting: Setting, check: Callable[[], None]) -> None:
+        chain, self._check = setting.chain, check
+        self.profile = profile = new_profile(chain.last, chain.components, chain.weights is None)
+        boiling = [j for j, tray in chain.trays.items() if j in chain.stages or tray.T != 1]
+        self._trays = np.array(sorted(boiling))
+        profile.z[...] = profile.ideal[...] = 0.0, 1.0
+        profile.K[...], profile.efficiency[...], profile.T[...] = NON_NEGATIVE, 1.0, 1.0
+        for unknown in (profile.net, profile.passing, profile.molar, profile.heat):
+            unknown[...] = ENTIRE
+        for j in chain.stages:
+            profile.efficiency[j] = chain.trays[j].efficiency
+        self._ties = Ties(setting, profile)
+        self._properties = Properties(setting, profile, self._trays)
+        self._smoothing = Smoothing.of(chain, profile, self._trays, self._ties)
+        self._blank = profile.cells.copy()
+        self.is_ideal, self.width, self.is_gaining = self._properties.is_ideal, np.inf, False
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_check": never_stop}
+
+    def propagate(self, ranges: Floats) -> bool:
+        """Narrow by the equations beside the chain alone."""
+        self.profile.cells[:] = self._blank
+        self._ties.load(ranges)
+        if not self._ties.narrow():
+            return False
+        ranges[:] = self._ties.ranges
+        return True
+
+    def _sweep(self, is_thorough: bool) -> bool:
+        profile, properties = self.profile, self._properties
+        return (
+            properties.refit()
+            and narrow_balances(profile)
+            and (not is_thorough or properties.saturate())
+            and narrow_by_heats(profile)
+            and narrow_balances(profile)
+            and sweep(profile, self._trays, VAPOR)
+            and sweep(profile, self._trays, LIQUID)
+            and narrow_components(profile)
+            and self._ties.narrow()
+        )
+
+    def __call__(self, ranges: Floats, /, most: int = 60) -> bool:
+        """Sweep until the ranges are far narrower, or no longer shrink. False if they are empty."""
+        if not self.propagate(ranges):
+            return False
+        widths: list[float] = []
+        for done in range(most):
+            self._check()
+            if not self._sweep(is_thorough=done % 2 == 0 or done < 3):
+                return False
+            widths.append(width := mean_width(self.profile))
+            stalled = _STALLED if width < _SMOOTHED else _STALLED_WIDE
+            self.is_gaining = width > _FINEST and (done < 2 or width < stalled * widths[-3])
+            if not self.is_gaining or width < min(_FIRST_TARGET, 0.03 * widths[0]):
+                break
+            is_slow = done and _SLOW * widths[-2] < width < _SMOOTHED
+            if is_slow and self._smoothing and not (self._properties.refit() and self._smoothing()):
+                return False
+        self.width, ranges[:] = widths[-1], self._ties.ranges
+        return True

@@ -1,0 +1,153 @@
+"""The tear variables of a chain, and the flows that follow from them.
+
+The tears are each component's split ln((f - b) / b) between the bottoms and the rest, and one
+flow if no specification gives it. Flows are counted in the route's weights, which turns a
+latent-heat balance into constant molar overflow.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import sympy
+from sympy import Add, Expr
+
+from .._compile.definition import Kind
+from .._kernels.interval import Interval
+from ..expressions import LogSum
+from ..structure import VAPOR
+from .equilibrium import exp, log
+from .route import Route
+
+
+class Tears:
+    def __init__(self, route: Route) -> None:
+        self._route, self._setting, self._chain = route, route.setting, route.chain
+        chain = route.chain
+        self.unused = list(route.setting.others)  # those that are not built into the flows
+        self.is_weighted = bool(route.weights)
+        self.plain_weights = route.weights or [sympy.S.One] * chain.components
+        self.weights = [route.let(weight) for weight in self.plain_weights]
+        self._split_products()
+        # The vapour that passes an end without a condenser or a reboiler is known.
+        ends = [(0, 0, 1, self.top), (chain.last, chain.last + 1, chain.last, sympy.S.Zero)]
+        self.open_ends = {
+            cut: rising
+            for cut, beyond, j, rising in ends
+            if beyond not in chain.trays and chain.has_heat_balance(j)
+        }
+        self.rising: dict[int, Expr] = {}
+        self.falling: dict[int, Expr] = {}
+        self.anchor: int | None = None
+        if chain.cuts or self.open_ends:
+            self._choose_flows()
+
+    def _weigh(self, amounts: Sequence[Expr]) -> list[Expr]:
+        return [self._route.let(w * a) for w, a in zip(self.weights, amounts, strict=True)]
+
+    def _drawn(self, stages: range, side: int | None = None) -> Expr:
+        draws = self._setting.draws(stages)
+        return Add(*(self._route.let(d.phase.flow) for d in draws if side in (None, d.side)))
+
+    def _take_linear(
+        self, flows: Sequence[Expr], wanted: Mapping[Expr, int], is_ratio: bool = False
+    ) -> tuple[list[Expr], Expr] | None:
+        """Use up an equation sum(slope * flow) + rest = 0. It must determine a flow on which
+        some of these depend at the `wanted` rates."""
+        setting = self._setting
+        for constraint in self.unused:
+            equation = constraint.expression
+            if constraint.kind is not Kind.EQUATION or equation.has(sympy.Float):
+                continue  # SymPy would round a float in what follows
+            if not setting.unknowns(equation) <= set(flows):
+                continue
+            slopes = [equation.diff(flow) for flow in flows]
+            rest = sympy.sympify(equation.xreplace(dict.fromkeys(flows, sympy.S.Zero)))
+            if any(setting.unknowns(slope) for slope in slopes) or (is_ratio and rest != 0):
+                continue
+            rate = Add(*(s * wanted.get(flow, 0) for s, flow in zip(slopes, flows, strict=True)))
+            if rate.is_Rational and rate != 0 and equation.is_polynomial(*flows):
+                self.unused.remove(constraint)
+                return [self._route.let(s / rate) for s in slopes], self._route.let(rest / rate)
+        return None
+
+    def _split_products(self) -> None:
+        route, chain = self._route, self._chain
+        amounts, drawn = self._setting.fed(chain.stages), self._drawn(chain.stages)
+        self._fed = self._weigh(amounts)
+        self.splits = splits = [route.variable(-route.depth, route.depth) for _ in self._fed]
+        self.count = len(splits)
+        to_bottom = [route.let(-LogSum(split, sympy.S.Zero)) for split in splits]
+        to_rest = [route.let(split + share) for split, share in zip(splits, to_bottom, strict=True)]
+        self.log_shares = [*to_rest, *to_bottom]
+        for share in self.log_shares:
+            route.limit(share, high=0.0)
+        self.log_rest = [route.let(log(f) + s) for f, s in zip(self._fed, to_rest, strict=True)]
+        self.log_bottoms = [
+            route.let(log(f) + s) for f, s in zip(self._fed, to_bottom, strict=True)
+        ]
+        shares = [route.let(exp(share)) for share in to_rest]
+        D = Add(*(f * share for f, share in zip(amounts, shares, strict=True))) - drawn
+        products = route.let(Add(*amounts) - drawn)
+        ends = chain.distillate.flow, chain.bottoms.flow
+        if given := self._take_linear(ends, {ends[0]: 1, ends[1]: -1}):
+            (_, of_bottoms), rest = given
+            route.require(D + (known := route.let(rest + of_bottoms * products)))
+            D = -known
+        self.distillate = route.let(D)
+        self.bottoms = route.let(products - self.distillate)
+        weighted = Add(*(f * share for f, share in zip(self._fed, shares, strict=True)))
+        self.top = route.let(weighted) if route.weights else self.distillate
+
+    def net(self, cut: int) -> Expr:
+        """The vapour flow less the liquid flow."""
+        above = range(cut + 1)
+        fed = Add(*self._weigh(self._setting.fed(above)))
+        return self._route.let(self.top + self._route.let(self._drawn(above) - fed))
+
+    def _anchor(self) -> tuple[int, Expr]:
+        """A cut and its vapour flow: from a specification if possible, or else a tear."""
+        chain, route = self._chain, self._route
+        for cut in [*chain.cuts[-1:], *chain.cuts[:1]]:
+            falling, rising = chain.liquid[cut].flow, chain.vapor[cut + 1].flow
+            products = {chain.distillate.flow: self.distillate, chain.bottoms.flow: self.bottoms}
+            if route.weights:  # only flows of one composition keep their ratio when weighted
+                products = {chain.distillate.flow: self.top} if cut == 0 else {}
+                products |= {chain.bottoms.flow: -self.net(cut)} if cut == chain.last else {}
+                products = products if len(products) == 1 else {}
+            flows, wanted = [falling, rising, *products], {falling: 1, rising: 1}
+            if products and (given := self._take_linear(flows, wanted, bool(route.weights))):
+                (of_falling, _, *slopes), rest = given
+                terms = [s * flow for s, flow in zip(slopes, products.values(), strict=True)]
+                return cut, of_falling * self.net(cut) - rest - Add(*terms)
+        if self.open_ends:
+            return next(iter(self.open_ends.items()))
+        self.count += 1
+        low, high = self._weighted_range()
+        return chain.cuts[0], exp(route.variable(math.log(low), math.log(high)))
+
+    def _weighted_range(self) -> Interval:
+        weights, (low, high) = [float(w) for w in self._route.weights or [1]], self._setting.flows
+        return 0.99 * low * min(weights), 1.01 * high * max(weights)
+
+    def _choose_flows(self) -> None:
+        """The flows across each cut. Enthalpy balances leave them as further variables."""
+        route, cuts = self._route, self._chain.cuts
+        anchor, anchored = self._anchor()
+        self.anchor, anchored = anchor, route.let(anchored)
+
+        def boiled(stages: range) -> Expr:
+            return route.let(self._setting.heat(stages)) - self._drawn(stages, VAPOR)
+
+        def carried(cut: int) -> Expr:
+            below, above = range(cut + 1, anchor + 1), range(anchor + 1, cut + 1)
+            return route.let(anchored + route.let(boiled(below) - boiled(above)))
+
+        for cut in cuts:
+            is_free = route.has_implicit_flows and cut != anchor
+            self.rising[cut] = route.variable(*self._setting.flows) if is_free else carried(cut)
+        for cut, rising in self.open_ends.items():
+            if cut != anchor and not route.has_implicit_flows:
+                route.require(carried(cut) - rising)
+        self.falling = {cut: route.let(self.rising[cut] - self.net(cut)) for cut in cuts}
+        for flow in (*self.rising.values(), *self.falling.values()):
+            route.limit(flow, *self._weighted_range())

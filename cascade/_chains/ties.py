@@ -1,0 +1,114 @@
+"""A tape that ties the profile of a chain to the model's variables and its other equations."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from .._compile.sketch import Sketch
+from .._kernels.chain import Profile, cell_numbers, exchange
+from .._kernels.contract import Step, contract, new_workspace
+from .._kernels.interval import ENTIRE, Floats
+from ..expressions import Call
+from ..structure import LIQUID, VAPOR
+from .formulas import pressure_term
+from .setting import Setting
+
+_STEPS = np.array(
+    [Step.FORWARD, Step.BACKWARD, Step.AFFINE, Step.GAUSS_JORDAN, Step.BACKWARD, Step.FORWARD]
+)
+_FORMS = np.array([Step.AFFINE])
+
+
+class Ties:
+    def __init__(self, setting: Setting, profile: Profile) -> None:
+        sketch, self._profile, self._size = Sketch(setting.values), profile, setting.system.size
+        for name in setting.system.names:
+            sketch.let(sketch.variable(*ENTIRE), sympy.Symbol(name))
+        for _, kind, expression in setting.others:
+            sketch.require(expression, kind)
+        for equation in _end_equations(setting):
+            sketch.require(equation)
+        places, nodes = list[int](), list[int]()
+        for part, expressions in _quantities(setting, profile):
+            places += cell_numbers(profile, part[: len(expressions)]).tolist()
+            nodes += map(sketch.node, expressions)
+        layout, self.tape, self._whole = sketch.lay_out(nodes)
+        self._places, self._nodes = np.array(places), np.array([layout.place[n] for n in nodes])
+        profile.cells[self._places] = ENTIRE
+        self.box, self.work = self._whole.copy(), new_workspace(self.tape)
+
+    def variables(self) -> dict[int, int]:
+        """For the cells that hold a variable, its number."""
+        ties = zip(self._places.tolist(), self._nodes.tolist(), strict=True)
+        return {cell: node for cell, node in ties if node < self._size}
+
+    @property
+    def ranges(self) -> Floats:
+        return self.box[: self._size]
+
+    def load(self, ranges: Floats) -> None:
+        self.box[:] = self._whole
+        self.ranges[:] = ranges
+
+    def narrow(self) -> bool:
+        cells = self._profile.cells
+        return (
+            exchange(self.box, self._nodes, cells, self._places)
+            and contract(self.tape, self.box, self.work, _STEPS, 1, 1.0)
+            and exchange(cells, self._places, self.box, self._nodes)
+        )
+
+    def linearise(self) -> bool:
+        return contract(self.tape, self.box, self.work, _FORMS, 1, 1.0)
+
+
+def _sum(*terms: Expr) -> Expr:
+    return sympy.Add(*terms, evaluate=False)
+
+
+def _quantities(setting: Setting, profile: Profile) -> Iterator[tuple[Floats, Sequence[Expr]]]:
+    """Parts of the profile, with what they hold in the model's symbols."""
+    chain, pressure = setting.chain, pressure_term(setting)
+    for j, tray in chain.trays.items():
+        yield profile.z[LIQUID, j], tray.x
+        yield profile.z[VAPOR, j], tray.y
+        yield profile.fed[j], tray.fed if any(tray.fed) else ()
+        if tray.T != 1:
+            yield profile.T[j:], [tray.T]
+            yield profile.coldness[j:], [1 / tray.T]
+            yield profile.log_pressure[j:], [Call(pressure, tray.pressure)]
+        if tray.duty is not None or not tray.is_heat_free:
+            yield profile.heat[j:], [_sum(tray.heat, tray.duty or 0)]
+    if chain.trays[chain.last].efficiency < 1.0 and chain.last + 1 not in chain.trays:
+        yield profile.z[VAPOR, chain.last + 1], chain.vapor_below(chain.last)
+    for side, phases in ((LIQUID, chain.liquid), (VAPOR, chain.vapor)):
+        for j, phase in phases.items():
+            yield profile.flow[side, j - side :], [phase.flow]
+    for j, side in {draw[:2] for draw in chain.draws}:
+        yield (
+            profile.drawn[side, j:],
+            [_sum(*(d.phase.flow for d in chain.draws if d[:2] == (j, side)))],
+        )
+    yield profile.products, [chain.bottoms.flow, chain.distillate.flow]
+    yield profile.net[0, -1:], [chain.distillate.flow]
+    yield profile.net[chain.last, -1:], [-chain.bottoms.flow]
+
+
+def _end_equations(setting: Setting) -> Iterator[Expr]:
+    """The balances and sums of what specifications speak of. Solved together with those, they
+    give flows that propagation alone would not."""
+    chain = setting.chain
+
+    def removed(stages: range) -> Expr:
+        fed = [-amount for j in stages for amount in chain.trays[j].fed if amount]
+        return _sum(*(draw.phase.flow for draw in setting.draws(stages)), *fed)
+
+    yield _sum(chain.distillate.flow, chain.bottoms.flow, removed(chain.stages))
+    for cut in {*chain.cuts[:1], *chain.cuts[-1:]}:
+        net = chain.distillate.flow + chain.liquid[cut].flow - chain.vapor[cut + 1].flow
+        yield _sum(net, removed(range(1, cut + 1)))
+    for j in {1, chain.last}:
+        yield sympy.Add(*chain.trays[j].x) - 1
+        yield sympy.Add(*chain.trays[j].y) - 1

@@ -1,1 +1,0 @@
-"""The structured search: branch on a few tear variables, and march through the stages."""

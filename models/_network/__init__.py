@@ -1,0 +1,1 @@
+"""The parts of `Network`: its nodes, their equations, and what follows from its graph."""

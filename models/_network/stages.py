@@ -1,0 +1,193 @@
+"""Equilibrium stages: of a liquid and a vapour, and of several liquids."""
+
+import itertools
+from collections.abc import Sequence
+
+import sympy
+from sympy import Expr
+
+from cascade import _checks
+from cascade.errors import ModelError
+from cascade.structure import LEAST_FRACTION
+
+from .nodes import Node, Stream, gain
+from .properties import Fractions, Properties
+from .scope import Scope, indexed, total
+
+
+class Stage(Node):
+    """A liquid `x` and a vapour `y` at `T`, which leave as the streams `liquid` and `vapor`."""
+
+    def __init__(
+        self,
+        scope: Scope,
+        properties: Properties,
+        label: object,
+        pressure: Expr,
+        *,
+        efficiency: float = 1.0,
+        has_floor: bool = False,
+        duty: Expr | None = sympy.S.Zero,
+        T: Expr | None = None,
+        vapor_fraction: Expr | None = None,
+    ) -> None:
+        """With a `vapor_fraction`, the outlets are shares of one mole and have no variables."""
+        super().__init__(scope, label)
+        self._properties, self._pressure = properties, pressure
+        self._efficiency, self._duty = efficiency, duty
+        least = LEAST_FRACTION if has_floor or efficiency < 1.0 else 0.0
+        self.x, self.y = (scope.fractions(letter, label, least) for letter in "xy")
+        self.T = properties.temperature(scope, indexed("T", label)) if T is None else T
+        self._below: Stream | None = None  # the vapour that an efficiency lets pass
+        self._from_outside: list[Stream] = []
+        if vapor_fraction is None:
+            flows = [self._new_flow(indexed(letter, label)) for letter in "LV"]
+        else:
+            flows = [1 - vapor_fraction, vapor_fraction]
+        self.liquid, self.vapor = (
+            self._outlet(Stream(self._name(p), flow, z, self._heat(p, z), self.T, p))
+            for p, flow, z in zip(("liquid", "vapor"), flows, (self.x, self.y), strict=True)
+        )
+
+    def draw(self, phase: str, flow: Expr) -> Stream:
+        """A further outlet of the "liquid" or the "vapor", at a given flow."""
+        main = getattr(self, _checks.choice(phase, "phase", ["liquid", "vapor"]))
+        if self._equations:
+            raise ModelError("This stage is already written. Draw from it before Network.write.")
+        name = f"{main.name} draw {len(self._outlets) - 1}"
+        return self._outlet(main._with(name, sympy.sympify(flow, strict=True)))
+
+    def _heat(self, phase: str, z: Fractions) -> Expr:
+        return self._properties.heat(phase, z, self.T)
+
+    def _write(self) -> None:
+        self._surplus = self._write_balances(self.x)
+        if self._duty is not None:
+            self._require("heat balance", self._surplus + self._duty)
+        reached = self._properties.vapor_over(self.x, self.T, self._pressure)
+        if self._efficiency < 1.0:
+            share = sympy.Rational(self._efficiency)
+            pairs = zip(reached, self._passing(), strict=True)
+            reached = [share * best + (1 - share) * passing for best, passing in pairs]
+        for name, fraction, value in zip(self._scope.names, self.y, reached, strict=True):
+            self._require("equilibrium", fraction - value, name)
+        # Shares of one mole already have sums that average 1, and constant volatilities fix one.
+        is_divided, has_temperature = not self._flows, self._properties.has_temperature
+        if is_divided and has_temperature:
+            self._require("summation", total(self.y) - total(self.x))
+        self._require("liquid summation", total(self.x) - 1, redundant=is_divided)
+        is_implied = is_divided or not has_temperature
+        self._require("vapor summation", total(self.y) - 1, redundant=is_implied)
+
+    def _passing(self) -> Fractions:
+        """The vapour from the stage below. Without one, all that does not come from above."""
+        if self._below is not None:
+            return self._below.z
+        fed = gain(self._from_outside, [], len(self.x))
+        if not fed.total:
+            raise ModelError("A stage with an efficiency needs a vapour from below.")
+        return [amount / fed.total for amount in fed.amounts]
+
+    def _heat_removed(self) -> Expr:
+        return self._surplus
+
+    def _heat_added(self) -> Expr:
+        return -self._surplus
+
+
+class LiquidStage(Node):
+    """Liquids of equal activities at a given temperature."""
+
+    def __init__(
+        self, scope: Scope, properties: Properties, label: object, T: Expr, letters: Sequence[str]
+    ) -> None:
+        super().__init__(scope, label)
+        self._properties, self.T, self._letters = properties, T, letters
+        self.phases = [scope.fractions(letter, label) for letter in letters]
+        self._logs = [properties.log_gammas(phase, T) for phase in self.phases]
+
+    def _leave(self, name: str, phase: int, flow: Expr, heat: Expr = sympy.S.Zero) -> Stream:
+        return self._outlet(Stream(name, flow, self.phases[phase], heat, self.T, "liquid"))
+
+    def _ratio(self, i: int, phase: int, other: int) -> Expr:
+        """A component's fraction in the other phase, over that in the one."""
+        return sympy.exp(self._logs[phase][i] - self._logs[other][i], evaluate=False)
+
+    def _gap(self, i: int, phase: int, other: int) -> Expr:
+        """The logarithm of the ratio of a component's activities."""
+        own, theirs = (sympy.log(self.phases[p][i]) + self._logs[p][i] for p in (phase, other))
+        return own - theirs
+
+
+class ExtractionStage(LiquidStage):
+    """A `raffinate` x and an `extract` y, which has at least `cutoff` more of component `key`."""
+
+    def __init__(
+        self,
+        scope: Scope,
+        properties: Properties,
+        label: int,
+        T: Expr,
+        key: int,
+        cutoff: Expr,
+        is_alone: bool,
+    ) -> None:
+        """Only an extractor that `is_alone` is sure to be fed each component, and has no heats."""
+        super().__init__(scope, properties, label, T, "xy")
+        self.key, self._is_alone = key, is_alone
+        self.apart = self.phases[1][key] - self.phases[0][key], cutoff
+        self.raffinate, self.extract = (
+            self._leave(
+                self._name(name),
+                p,
+                self._new_flow(indexed("LV"[p], label)),
+                sympy.S.Zero if is_alone else properties.heat("liquid", self.phases[p], T),
+            )
+            for p, name in enumerate(("raffinate", "extract"))
+        )
+        self.tie_line: list[Expr] = []
+
+    def _write(self) -> None:
+        x, y = self.phases
+        self._write_balances(x)
+        for i, name in enumerate(self._scope.names):
+            self.tie_line.append(y[i] - self._ratio(i, 0, 1) * x[i])
+            self._require("equilibrium", self.tie_line[-1], name)
+            if self._is_alone:
+                self.tie_line.append(self._gap(i, 0, 1))
+                self._require("activity", self.tie_line[-1], name, redundant=True)
+        for name, phase in (("raffinate", x), ("extract", y)):
+            self.tie_line.append(total(phase) - 1)
+            self._require(f"{name} summation", self.tie_line[-1])
+        name = self._scope.prefix + indexed("two phases", self._label)
+        self._scope.model.inequality(sympy.Ge(*self.apart), name)
+
+
+class Settler(LiquidStage):
+    """One mole of feed as any number of liquids, whose `shares` add up to it."""
+
+    def __init__(
+        self, scope: Scope, properties: Properties, T: Expr, letters: Sequence[str], main: int
+    ) -> None:
+        super().__init__(scope, properties, None, T, letters)
+        self._main = main
+        names = [f"fraction_{letter}" for letter in letters[:-1]]
+        shares = [scope.variable(name, 0, 1) for name in (names if names[1:] else ["fraction"])]
+        self.shares = [*shares, 1 - total(shares)]
+        for p, share in enumerate(self.shares):
+            self._leave(letters[p], p, share)
+
+    def _write(self) -> None:
+        everyone, (feed,) = range(len(self.phases)), self._inlets
+        if len(everyone) > 2:
+            self._scope.model.inequality(self.shares[-1] >= 0, "last fraction")
+        for letter, phase in zip(self._letters, self.phases, strict=True):
+            self._require("summation", total(phase) - 1, letter)
+        self._write_balances([], implied=self._main)
+        for (i, name), p in itertools.product(enumerate(self._scope.names), everyone):
+            if p and len(feed.z) > 1:
+                self._require("activity", self._gap(i, p, 0), name, self._letters[p])
+            # The balance in distribution ratios keeps the fractions off zero, where logs are wild.
+            diluted = total(self.shares[other] * self._ratio(i, p, other) for other in everyone)
+            fraction = self.phases[p][i]
+            self._require("distribution", fraction * diluted - feed.z[i], fraction, redundant=True)

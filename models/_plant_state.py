@@ -1,0 +1,90 @@
+"""A steady state of a flowsheet."""
+
+import functools
+import math
+from typing import Self
+
+import numpy as np
+import sympy
+
+from cascade._tables import Block
+from cascade.enclosures import enclose
+from cascade.solution import Solution
+
+from ._column.state import ColumnState
+from ._network.doubts import stage_doubts
+from ._network.wiring import Wiring
+from ._state import State
+from .streams import Product, closure, product_table
+
+
+class FlowsheetState(State, kind="flowsheet"):
+    @classmethod
+    def _of_network(cls, solution: Solution, wiring: Wiring) -> Self:
+        """Lists the streams that enter or leave a part."""
+        scope, sources = wiring.scope, wiring.sources()
+        inner = {
+            inlet
+            for node in wiring.nodes
+            for inlet in node._inlets
+            if inlet in sources and sources[inlet]._scope.prefix == node._scope.prefix
+        }
+        streams = [stream for stream in wiring.streams() if stream not in inner]
+        rows = [[s.flow, s._T or sympy.S.One, *s.z] for s in streams]
+        point = {name: (solution[name],) * 2 for name in solution}
+        numbers = enclose([e for row in rows for e in row], point, scope.model._parameters)
+        table = zip(streams, numbers.mean(axis=1).reshape(len(rows), -1).tolist(), strict=True)
+        state = cls._of(
+            solution,
+            scope,
+            streams={
+                s.name: [flow, z, None if s._T in (None, 1) else T] for s, (flow, T, *z) in table
+            },
+            feeds=[feed.name for feed in wiring.feeds],
+            products=[stream.name for stream in wiring.products()],
+            columns={},
+        )
+        state._defer("warnings", functools.partial(stage_doubts, wiring.parts(), solution))
+        return state
+
+    @property
+    def streams(self) -> dict[str, Product]:
+        """Every stream by name. A part's outlets are named like "C1.distillate"."""
+        return {
+            name: Product(flow, np.array(z), math.nan if T is None else T)
+            for name, (flow, z, T) in self._unit["streams"].items()
+        }
+
+    @property
+    def products(self) -> dict[str, Product]:
+        """The streams that leave the flowsheet."""
+        streams = self.streams
+        return {name: streams[name] for name in self._unit["products"]}
+
+    @property
+    def columns(self) -> dict[str, ColumnState]:
+        return {
+            name: self._column(name + ".", facts) for name, facts in self._unit["columns"].items()
+        }
+
+    @property
+    def closure(self) -> float:
+        """The largest imbalance of a component around the flowsheet, relative to its feed."""
+        streams = self.streams
+        fed = np.sum([streams[name].flows for name in self._unit["feeds"]], axis=0)
+        return closure(fed, list(self.products.values()))
+
+    def _column(self, prefix: str, facts: dict[str, object]) -> ColumnState:
+        own = {name: name.removeprefix(prefix) for name in self._values if name.startswith(prefix)}
+        values = {short: self._values[name] for name, short in own.items()}
+        bounds = {short: self._bounds[name] for name, short in own.items()}
+        shared: dict[str, object] = {
+            "components": self.components,
+            "parameters": {},
+            "warnings": [],
+            "stable": None,
+        }
+        return ColumnState(values, bounds, self.proved, self.on_boundary, shared | facts)
+
+    def _details(self) -> list[Block]:
+        return [product_table(self.components, self.streams)]
