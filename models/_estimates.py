@@ -1,4 +1,4 @@
-"""Rough numbers to start the local solver from, and to warn by. Nothing here is proved."""
+"""Rough numbers to start the local solver from. Nothing here is proved."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -79,6 +79,26 @@ def estimate_flash(
     return FlashEstimate(x, y, *conditions(unknown))
 
 
+def bubble_temperature(mixture: Mixture, x: Floats, pressure: float, near: float) -> float | None:
+    """To full precision, or None if there is none within a factor of two of `near`."""
+
+    def excess(kelvin: float) -> float:
+        return float(np.log(x @ volatilities(mixture, x, kelvin, pressure)))
+
+    last, kelvin = 1.001 * near, near
+    with np.errstate(all="ignore"):
+        before = excess(last)
+        for _ in range(50):  # secant steps in 1 / T, in which the logarithm is nearly straight
+            now = excess(kelvin)
+            if abs(now) < 1e-12:
+                return kelvin
+            if now == before or not math.isfinite(now):
+                break
+            coldness = 1 / kelvin - now * (1 / kelvin - 1 / last) / (now - before)
+            last, before, kelvin = kelvin, now, 1 / min(max(coldness, 0.5 / near), 2 / near)
+    return None
+
+
 def trial_phases(mixture: Mixture, x: Floats, temperatures: Floats) -> tuple[Floats, Floats]:
     """Descend the tangent-plane distance of each liquid, a row of x, from each pure component.
 
@@ -125,45 +145,3 @@ def warn_if_frozen(mixture: Mixture, z: Floats, kelvin: float, what: str) -> Non
             f"The temperature of {what} is {kelvin:g} K, far below where it would freeze. "
             f"Temperatures are in kelvin: if you meant {kelvin:g} °C, give {kelvin + 273.15:g}."
         )
-
-
-def doubts(
-    mixture: Mixture,
-    x: Floats,
-    temperatures: Floats,
-    used: Sequence[str],
-    places: Sequence[str] = (),
-) -> list[str]:
-    """Warnings about liquids x at these temperatures, which used the named properties."""
-    if mixture.relative_volatility:
-        return []
-    found = range_warnings(mixture, x, temperatures, used)
-    if not mixture.activity.can_split:
-        return found
-    splitting = would_split(mixture, x, temperatures)
-    if splitting.any():
-        where = ", ".join(place for place, splits in zip(places, splitting, strict=False) if splits)
-        found.append(
-            f"The liquid {'on stage ' + where + ' ' if where else ''}would split in two, "
-            "which these equations leave out."
-        )
-    return found
-
-
-def range_warnings(
-    mixture: Mixture, x: Floats, temperatures: Floats, used: Sequence[str]
-) -> list[str]:
-    found = []
-    for component, fractions in zip(mixture.components, x.T, strict=True):
-        for name in (name for name in used if name in component.valid):
-            low, high = component.valid[name]
-            outside = temperatures[
-                (fractions > 0.0) & ((temperatures < low) | (temperatures > high))
-            ]
-            if len(outside):
-                worst = max(outside, key=lambda kelvin: max(low - kelvin, kelvin - high))
-                found.append(
-                    f"The {name} of {component.name} is used at {worst:.1f} K, outside its "
-                    f"range of {low:.1f} to {high:.1f} K."
-                )
-    return found

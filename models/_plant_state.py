@@ -1,6 +1,5 @@
 """A steady state of a flowsheet."""
 
-import functools
 import math
 from typing import Self
 
@@ -12,10 +11,9 @@ from cascade.enclosures import enclose
 from cascade.solution import Solution
 
 from ._column.state import ColumnState
-from ._network.doubts import stage_doubts
 from ._network.wiring import Wiring
 from ._state import State
-from .streams import Product, closure, product_table
+from .streams import Product, closure
 
 
 class FlowsheetState(State, kind="flowsheet"):
@@ -34,24 +32,24 @@ class FlowsheetState(State, kind="flowsheet"):
         point = {name: (solution[name],) * 2 for name in solution}
         numbers = enclose([e for row in rows for e in row], point, scope.model._parameters)
         table = zip(streams, numbers.mean(axis=1).reshape(len(rows), -1).tolist(), strict=True)
-        state = cls._of(
+        return cls._of_stages(
             solution,
-            scope,
+            wiring,
             streams={
                 s.name: [flow, z, None if s._T in (None, 1) else T] for s, (flow, T, *z) in table
             },
             feeds=[feed.name for feed in wiring.feeds],
             products=[stream.name for stream in wiring.products()],
             columns={},
+            condensers={},
         )
-        state._defer("warnings", functools.partial(stage_doubts, wiring.parts(), solution))
-        return state
 
     @property
     def streams(self) -> dict[str, Product]:
         """Every stream by name. A part's outlets are named like "C1.distillate"."""
+        known = {f"{name}.distillate": T for name, T in self._condensers().items()}
         return {
-            name: Product(flow, np.array(z), math.nan if T is None else T)
+            name: self._product(flow, np.array(z), T or known.get(name) or math.nan)
             for name, (flow, z, T) in self._unit["streams"].items()
         }
 
@@ -64,7 +62,8 @@ class FlowsheetState(State, kind="flowsheet"):
     @property
     def columns(self) -> dict[str, ColumnState]:
         return {
-            name: self._column(name + ".", facts) for name, facts in self._unit["columns"].items()
+            name: self._column(name + ".", facts | {"condenser_T": self._condensers().get(name)})
+            for name, facts in self._unit["columns"].items()
         }
 
     @property
@@ -74,17 +73,26 @@ class FlowsheetState(State, kind="flowsheet"):
         fed = np.sum([streams[name].flows for name in self._unit["feeds"]], axis=0)
         return closure(fed, list(self.products.values()))
 
+    def _condensers(self) -> dict[str, float | None]:
+        """By column, the temperatures that the equations do without."""
+        return self._fact("condensers") if "condensers" in self._unit else {}
+
     def _column(self, prefix: str, facts: dict[str, object]) -> ColumnState:
         own = {name: name.removeprefix(prefix) for name in self._values if name.startswith(prefix)}
         values = {short: self._values[name] for name, short in own.items()}
         bounds = {short: self._bounds[name] for name, short in own.items()}
+        part = prefix[:-1] + ": "
+        warnings = self.warnings if self._prints_units else []
         shared: dict[str, object] = {
             "components": self.components,
             "parameters": {},
-            "warnings": [],
+            "warnings": [w.removeprefix(part) for w in warnings if w.startswith(part)],
             "stable": None,
+        }
+        shared |= {
+            fact: self._unit[fact] for fact in ("model", "molar_masses") if self._prints_units
         }
         return ColumnState(values, bounds, self.proved, self.on_boundary, shared | facts)
 
     def _details(self) -> list[Block]:
-        return [product_table(self.components, self.streams)]
+        return [self._product_table(self.streams)]

@@ -1,5 +1,6 @@
 """Solutions of units, in engineering terms."""
 
+import functools
 import math
 from collections.abc import Callable, Mapping
 from typing import Any, Self
@@ -7,11 +8,25 @@ from typing import Any, Self
 import numpy as np
 
 from cascade._extras import require
-from cascade._tables import Block, Table
+from cascade._tables import Block, Displayed, Table
 from cascade._types import Floats
 from cascade.solution import Solution
 
+from ._doubts import as_lines
+from ._network.doubts import model_lines, stage_doubts
 from ._network.scope import Scope
+from ._network.wiring import Wiring
+from .streams import Product
+
+_UNITS = {"T": "K", "L": "mol/s", "V": "mol/s", "flow": "mol/s", "mass": "kg/s"}
+
+
+class _Page(Displayed):
+    def __init__(self, blocks: list[Block]) -> None:
+        self._content = blocks
+
+    def _blocks(self) -> list[Block]:
+        return self._content
 
 
 class State(Solution, kind="state"):
@@ -21,9 +36,20 @@ class State(Solution, kind="state"):
 
     @classmethod
     def _of(cls, solution: Solution, scope: Scope, **more: Any) -> Self:
-        facts = {"components": scope.mixture.names, "parameters": scope.model.parameters}
-        facts |= {"warnings": [], **more}
+        facts: dict[str, Any] = {
+            "components": scope.mixture.names,
+            "parameters": scope.model.parameters,
+        }
+        masses = [component.molar_mass for component in scope.mixture.components]
+        facts |= {"molar_masses": masses, "warnings": [], **more}
         return cls(solution._values, solution._bounds, solution.proved, solution.on_boundary, facts)
+
+    @classmethod
+    def _of_stages(cls, solution: Solution, wiring: Wiring, **more: Any) -> Self:
+        state = cls._of(solution, wiring.scope, model=model_lines(wiring), **more)
+        values = state._unit["parameters"] | solution._values
+        state._defer("warnings", functools.partial(stage_doubts, wiring.parts(), values))
+        return state
 
     @property
     def components(self) -> list[str]:
@@ -40,6 +66,28 @@ class State(Solution, kind="state"):
     def _fractions(self, pattern: str) -> Floats:
         before, after = pattern.rsplit("{}", 1)
         return np.array([self._quantity(before + name + after, 0.0) for name in self.components])
+
+    def _product(self, flow: float, z: Floats, kelvin: float) -> Product:
+        return Product(flow, z, kelvin, self._unit.get("molar_masses"))
+
+    @property
+    def _prints_units(self) -> bool:
+        """A state saved by the first release prints as it did then."""
+        return "molar_masses" in self._unit
+
+    def _heading(self, quantity: str) -> str:
+        has_unit = self._prints_units and quantity in _UNITS
+        return f"{quantity} [{_UNITS[quantity]}]" if has_unit else quantity
+
+    def _product_table(self, products: Mapping[str, Product]) -> Table:
+        streams = products.values()
+        columns: dict[str, list[Any]] = {"flow": [stream.flow for stream in streams]}
+        if self._prints_units and None not in self._unit["molar_masses"]:
+            columns["mass"] = [stream.mass_flow for stream in streams]
+        if self._prints_units and not all(math.isnan(stream.T) for stream in streams):
+            columns["T"] = ["" if math.isnan(stream.T) else stream.T for stream in streams]
+        rows = zip(products, *columns.values(), *np.transpose([s.z for s in streams]), strict=True)
+        return Table(["stream", *map(self._heading, columns), *self.components], list(rows))
 
     def _defer(self, fact: str, find: Callable[[], Any]) -> None:
         """Work a fact out only when it is asked for, printed or saved."""
@@ -61,7 +109,17 @@ class State(Solution, kind="state"):
         return self.__dict__
 
     def _blocks(self) -> list[Block]:
-        return [*super()._blocks(), *(f"Warning: {warning}" for warning in self.warnings)]
+        return [*super()._blocks(), *as_lines(self.warnings)]
+
+    def _alone(self) -> Displayed:
+        """Within a result, its notes name the model once for all states."""
+        return _Page([*self._blocks(), *self._unit.get("model", [])])
+
+    def __repr__(self) -> str:
+        return repr(self._alone())
+
+    def _repr_html_(self) -> str:
+        return self._alone()._repr_html_()
 
 
 class PairState(State, kind="pair"):
@@ -132,7 +190,7 @@ class CascadeState(State, kind="cascade"):
     def _stage_table(self, phases: str) -> Table:
         columns = self._columns(phases)
         rows = [[str(j), *row] for j, row in enumerate(zip(*columns.values(), strict=True), 1)]
-        return Table(["stage", *columns], rows)
+        return Table(["stage", *map(self._heading, columns)], rows)
 
 
 class LiquidState(State, kind="liquid"):

@@ -13,7 +13,7 @@ from cascade.errors import ModelError
 from cascade.thermo import Mixture
 from cascade.thermo.constants import ATMOSPHERE
 
-from ._estimates import doubts
+from ._doubts import Contacts, as_lines, boiling_doubts, feed_doubts, second_liquid
 from ._network.properties import Properties
 from ._network.scope import Scope, checked_mixture, total
 from ._state import LiquidState
@@ -33,7 +33,8 @@ class Azeotrope(LiquidState, kind="azeotrope"):
         return self["T"]
 
     def _details(self) -> list[Block]:
-        return [Table(["liquid", "T", *self.components], [[self._stability(), self.T, *self.x]])]
+        header = ["liquid", self._heading("T"), *self.components]
+        return [Table(header, [[self._stability(), self.T, *self.x]])]
 
 
 class _Face(Guide):
@@ -63,11 +64,14 @@ class _Face(Guide):
         whole = Solution(
             dict.fromkeys(bounds, 0.0) | dict(solution), bounds, True, solution.on_boundary
         )
-        state = Azeotrope._of(whole, self._scope)
-        liquid = state.x[None], np.array([state.T]), ["vapor_pressure"]
-        state._defer("warnings", functools.partial(doubts, self.mixture, *liquid))
+        state = Azeotrope._of(whole, self._scope, model=self.mixture._described(True))
+        place = Contacts.of([(state.x, state.x, state.T, state._quantity("pressure"))])
+        state._defer("warnings", functools.partial(self._doubts, place))
         state._defer("stable", functools.partial(self._is_stable, solution))
         return state
+
+    def _doubts(self, place: Contacts) -> list[str]:
+        return boiling_doubts(self.mixture, place) + second_liquid(self.mixture, place.x, place.T)
 
     def _is_stable(self, solution: Solution) -> bool | None:
         liquid = np.array([solution.bounds(x) for x in self._x])
@@ -110,5 +114,10 @@ def azeotropes(
             found.stopped_by = found.stopped_by or part.stopped_by
     if found.complete and not found.solutions and temperature_range is None:
         found.notes.append("To look beyond that range, give temperature_range=(lowest, highest).")
+    found.notes += mixture._described(True)
+    # That a set of components has no azeotrope is as doubtful as that it has one.
+    if len(mixture) > 2 or not found.solutions:
+        even = np.full(len(mixture), 1 / len(mixture))
+        found.notes += as_lines(feed_doubts(mixture, even, None, pressure))
     found.solutions.sort(key=lambda solution: solution["T"])
     return found

@@ -20,7 +20,6 @@ from ._column.scan import scan
 from ._column.specs import Specifications
 from ._column.stack import Stack
 from ._column.state import ColumnState
-from ._network.doubts import stage_doubts
 from ._network.feeds import feed_stream
 from ._network.graph import Graph
 from ._unit import Unit
@@ -132,13 +131,13 @@ class _ColumnGraph(Graph):
     def headline(self) -> str:
         return self.stack.stages[self.stack.last].x[-1].name
 
-    def notes(self, is_empty: bool) -> list[str]:
+    def _findings(self, is_empty: bool) -> list[str]:
         model = self._scope.model
         narrowed = [name for name, was in self._built.items() if model._bounds[name] != was]
         notes = (
             why_no_state(self.stack, self.stack.specs.values(model._parameters)) if is_empty else []
         )
-        notes += super().notes(is_empty)
+        notes += super()._findings(is_empty)
         notes += ["Narrowed: {} to [{:g}, {:g}].".format(n, *model.bounds(n)) for n in narrowed[:5]]
         return notes + ["See .domain for the rest."] * bool(narrowed[5:])
 
@@ -174,10 +173,9 @@ class _ColumnGraph(Graph):
         model, states = self._scope.model, list[Solution]()
         facts = self.stack.facts(list(self._wiring.fed(model._parameters)))
         for solution in solutions:
-            state = ColumnState._of(solution, self._scope, **facts)
-            state._defer(
-                "warnings", functools.partial(stage_doubts, self._wiring.parts(), solution)
-            )
+            state = ColumnState._of_stages(solution, self._wiring, **facts)
+            values = model._parameters | solution._values
+            state._defer("condenser_T", functools.partial(self.stack.condenser_temperature, values))
             state._defer("stable", functools.partial(stability_test(model), solution))
             states.append(state)
         return states

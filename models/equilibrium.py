@@ -1,17 +1,18 @@
 """The one stable state of a liquid feed."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from cascade import Model, _checks, solve
 from cascade._tables import Block, Displayed, Table, count
 from cascade._types import Floats
 from cascade.errors import ConvergenceError
 from cascade.thermo import Mixture
+from cascade.thermo._amounts import Composition
 
+from ._doubts import as_lines, split_doubts
 from ._gibbs import as_phases, descend, gibbs_energy, with_new_phase
 from ._network.scope import checked_mixture
 from .split import Liquids
@@ -33,11 +34,14 @@ class LiquidEquilibrium(Displayed):
     phases: list[LiquidPhase]
     components: list[str]
     T: float
+    warnings: list[str] = field(default_factory=list)
+    _model: list[str] = field(default_factory=list)
 
     def _blocks(self) -> list[Block]:
         rows = [[str(k), phase.fraction, *phase.x] for k, phase in enumerate(self.phases, 1)]
         heading = f"{count(len(rows), 'liquid')} at {self.T:g} K, proved stable"
-        return [heading, Table(["phase", "fraction", *self.components], rows)]
+        listed = Table(["phase", "fraction", *self.components], rows)
+        return [heading, listed, *as_lines(self.warnings), *self._model]
 
 
 def _proved(
@@ -66,7 +70,7 @@ def _proved(
 
 
 def liquid_equilibrium(
-    mixture: Mixture, T: float, feed: ArrayLike, *, time_limit: float | None = None
+    mixture: Mixture, T: float, feed: Composition, *, time_limit: float | None = None
 ) -> LiquidEquilibrium:
     """The liquids, however many, that a feed of these mole fractions settles into.
 
@@ -96,8 +100,10 @@ def liquid_equilibrium(
             phases = [
                 LiquidPhase(x, float(share)) for x, share in zip(*as_phases(amounts), strict=True)
             ]
+            phases.sort(key=lambda phase: (-phase.x).tolist())
+            doubts = split_doubts(mixture, z, kelvin, len(phases) > 1)
             return LiquidEquilibrium(
-                sorted(phases, key=lambda p: (-p.x).tolist()), mixture.names, kelvin
+                phases, mixture.names, kelvin, doubts, mixture._described(False)
             )
         if verdict.stable is None:
             break

@@ -1,19 +1,17 @@
 """Counter-current liquid-liquid extraction."""
 
-import functools
 import itertools
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from cascade import Solution, _checks
 from cascade._tables import Block
 from cascade.errors import ModelError
 from cascade.thermo import Mixture
+from cascade.thermo._amounts import Composition
 
 from ._column.design import MOST_STAGES
-from ._estimates import would_split
 from ._network.feeds import stream_of
 from ._network.graph import Graph
 from ._network.nodes import Stream
@@ -21,7 +19,7 @@ from ._network.scope import Scope
 from ._network.stages import ExtractionStage
 from ._state import CascadeState
 from ._unit import Unit
-from .streams import Product, closure, product_table
+from .streams import Product, closure
 
 
 class ExtractorState(CascadeState, kind="extractor"):
@@ -29,11 +27,11 @@ class ExtractorState(CascadeState, kind="extractor"):
 
     @property
     def raffinate(self) -> Product:
-        return Product(self.L[-1], self.x[-1], self._quantity("T"))
+        return self._product(self.L[-1], self.x[-1], self._quantity("T"))
 
     @property
     def extract(self) -> Product:
-        return Product(self.V[0], self.y[0], self._quantity("T"))
+        return self._product(self.V[0], self.y[0], self._quantity("T"))
 
     @property
     def closure(self) -> float:
@@ -41,9 +39,7 @@ class ExtractorState(CascadeState, kind="extractor"):
         return closure(fed, [self.raffinate, self.extract])
 
     def _details(self) -> list[Block]:
-        products = product_table(
-            self.components, {"raffinate": self.raffinate, "extract": self.extract}
-        )
+        products = self._product_table({"raffinate": self.raffinate, "extract": self.extract})
         return [products, "", self._stage_table("xy")]
 
 
@@ -74,7 +70,7 @@ def add_extractor(
 
 
 class Extractor(Unit):
-    """Isothermal stages. The feed enters stage 1 and the solvent the last, both in mol/s.
+    """Isothermal stages. The feed enters stage 1 and the solvent the last, each as for `Feed`.
 
     On each stage the extract is the liquid that holds more of the solvent's main component,
     by at least `cutoff` in mole fraction. That also leaves out two equal liquids.
@@ -85,8 +81,8 @@ class Extractor(Unit):
         mixture: Mixture,
         stages: int,
         T: float,
-        feed: ArrayLike,
-        solvent: ArrayLike,
+        feed: Composition,
+        solvent: Composition,
         *,
         cutoff: float = 0.01,
         flow_range: tuple[float, float] | None = None,
@@ -108,24 +104,15 @@ class Extractor(Unit):
 class _Extraction(Graph):
     key: str
 
-    def notes(self, is_empty: bool) -> list[str]:
+    def _findings(self, is_empty: bool) -> list[str]:
         cutoff = self._scope.model._parameters["cutoff"]
         rule = f"Each extract has at least {cutoff:g} more {self.key} than its raffinate."
         why = (
             "So some stage would hold one liquid, or two that only a lower cutoff= admits. "
             "Try another ratio of solvent to feed."
         )
-        return [*super().notes(is_empty), rule, *([why] if is_empty else [])]
+        return [*super()._findings(is_empty), rule, *([why] if is_empty else [])]
 
     def present(self, solutions: list[Solution]) -> list[Solution]:
         count = len(self._wiring.nodes)
-        states = [ExtractorState._of(solution, self._scope, stages=count) for solution in solutions]
-        for state in states:
-            liquids = self._scope.mixture, state.x, np.full(count, state._quantity("T"))
-            state._defer("warnings", functools.partial(_unstable_stages, *liquids))
-        return [*states]
-
-
-def _unstable_stages(*liquids: Any) -> list[str]:
-    unstable = ", ".join(str(j + 1) for j in np.flatnonzero(would_split(*liquids)))
-    return [f"The liquids on stage {unstable} are not the stable ones."] if unstable else []
+        return [ExtractorState._of_stages(s, self._wiring, stages=count) for s in solutions]

@@ -1,21 +1,20 @@
 """Vapour-liquid equilibrium of one feed: flashes, bubble points and dew points."""
 
-import functools
 import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import sympy
-from numpy.typing import ArrayLike
 
 from cascade import Model, Solution, _checks, solve
 from cascade._tables import Block, Table
 from cascade.errors import ModelError
 from cascade.guide import Values
 from cascade.thermo import Mixture
+from cascade.thermo._amounts import Composition
 
-from ._estimates import doubts, estimate_flash, warn_if_frozen
+from ._estimates import estimate_flash, warn_if_frozen
 from ._network.feeds import one_mole
 from ._network.graph import Graph
 from ._network.stages import Stage
@@ -83,14 +82,10 @@ class _Drum(Graph):
         yield start
 
     def present(self, solutions: list[Solution]) -> list[Solution]:
-        states = [FlashState._of(solution, self._scope) for solution in solutions]
-        for state in states:
-            liquid = state.x[None], np.array([state.T]), ["vapor_pressure"]
-            state._defer("warnings", functools.partial(doubts, self._scope.mixture, *liquid))
-        return [*states]
+        return [FlashState._of_stages(solution, self._wiring) for solution in solutions]
 
-    def notes(self, is_empty: bool) -> list[str]:
-        model, notes = self._scope.model, super().notes(is_empty)
+    def _findings(self, is_empty: bool) -> list[str]:
+        model, notes = self._scope.model, super()._findings(is_empty)
         if "pressure" in model._bounds:
             notes[0] = notes[0][:-1] + ", and {:g} to {:g} Pa.".format(*model.bounds("pressure"))
         return notes + (
@@ -116,7 +111,7 @@ class Flash(Unit):
     def __init__(
         self,
         mixture: Mixture,
-        feed: ArrayLike,
+        feed: Composition,
         *,
         T: float | None = None,
         pressure: float | None = None,
@@ -139,7 +134,7 @@ class Flash(Unit):
             warn_if_frozen(mixture, z, self._parameters["T"], "the feed")
 
 
-def flashed(mixture: Mixture, feed: ArrayLike, **conditions: Any) -> Solution:
+def flashed(mixture: Mixture, feed: Composition, **conditions: Any) -> Solution:
     return solve(Flash(mixture, feed, **conditions))
 
 
@@ -151,7 +146,7 @@ class BubblePoint(Flash):
     def __init__(
         self,
         mixture: Mixture,
-        x: ArrayLike,
+        x: Composition,
         *,
         T: float | None = None,
         pressure: float | None = None,
@@ -175,7 +170,7 @@ class DewPoint(Flash):
     def __init__(
         self,
         mixture: Mixture,
-        y: ArrayLike,
+        y: Composition,
         *,
         T: float | None = None,
         pressure: float | None = None,

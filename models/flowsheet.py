@@ -1,15 +1,17 @@
 """Units joined by streams into one system of equations."""
 
 import contextlib
+import functools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from cascade import Solution, _checks
 from cascade.errors import ModelError
+from cascade.guide import Values
 from cascade.thermo import Mixture
+from cascade.thermo._amounts import Composition
 from cascade.thermo.constants import ATMOSPHERE
 
 from ._column.design import Design, several
@@ -19,6 +21,7 @@ from ._network.junctions import Mixer
 from ._network.nodes import Stream
 from ._network.scope import Scope, total
 from ._network.stages import Stage
+from ._plant_state import FlowsheetState
 from ._unit import Unit
 from .extractor import add_extractor
 from .network import Network
@@ -29,13 +32,19 @@ class _Plant(Network):
     stacks: dict[str, Stack]
 
     def present(self, solutions: list[Solution]) -> list[Solution]:
-        states = super().present(solutions)
+        states = [FlowsheetState._of_network(solution, self._wiring) for solution in solutions]
         for state in states:
             streams = state._unit["streams"]
             for name, stack in self.stacks.items():
                 fed = [streams[s.name][0] * np.array(streams[s.name][1]) for _, s in stack.feeds]
                 state._unit["columns"][name] = stack.facts(fed)
-        return states
+            values = state._unit["parameters"] | state._values
+            state._defer("condensers", functools.partial(_condensers, dict(self.stacks), values))
+        return [*states]
+
+
+def _condensers(stacks: Mapping[str, Stack], values: Values) -> dict[str, float | None]:
+    return {name: stack.condenser_temperature(values) for name, stack in stacks.items()}
 
 
 class Flowsheet(Unit):
@@ -63,13 +72,13 @@ class Flowsheet(Unit):
     def feed(
         self,
         name: str,
-        flows: ArrayLike,
+        flows: Composition,
         *,
         vapor_fraction: float | None = None,
         T: float | None = None,
         pressure: float | None = None,
     ) -> Stream:
-        """Component flows in mol/s, as a saturated liquid unless said otherwise."""
+        """Flows as for a `Feed`, and a saturated liquid unless said otherwise."""
         with self._adding(name, []) as scope:
             P = self._pressure_of(scope, pressure)
             return self._plant.feed(name, flows, P, vapor_fraction=vapor_fraction, T=T)

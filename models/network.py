@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from typing import Any
 
 import sympy
-from numpy.typing import ArrayLike
 
 from cascade import Model, Solution, _checks
 from cascade.errors import ModelError
 from cascade.thermo import Mixture
+from cascade.thermo._amounts import Composition
 from cascade.thermo.constants import ATMOSPHERE
 
 from ._column.design import several
@@ -48,13 +48,13 @@ class Network(Graph):
     def feed(
         self,
         name: str,
-        flows: ArrayLike,
+        flows: Composition,
         pressure: Any = ATMOSPHERE,
         *,
         vapor_fraction: float | None = None,
         T: float | None = None,
     ) -> Stream:
-        """Component flows in mol/s, as a saturated liquid unless said otherwise."""
+        """Flows as for a `Feed`, and a saturated liquid unless said otherwise."""
         Feed(1, flows, vapor_fraction=vapor_fraction, T=T)  # for its checks
         with self._part(name):
             given = flows, self._positive(pressure, "pressure"), vapor_fraction, T

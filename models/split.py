@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import sympy
-from numpy.typing import ArrayLike
 
 from cascade import Model, Solution
 from cascade._boxes import overlap
@@ -13,6 +12,7 @@ from cascade._tables import Block, Table
 from cascade._types import Floats
 from cascade.guide import Values
 from cascade.thermo import Mixture
+from cascade.thermo._amounts import Composition
 
 from ._gibbs import split_estimates
 from ._network.feeds import one_mole
@@ -28,7 +28,7 @@ class Liquids(Graph):
     """One mole of feed as a given number of liquids, named by letters."""
 
     def __init__(
-        self, model: Model, mixture: Mixture, T: float, feed: ArrayLike, letters: Sequence[str]
+        self, model: Model, mixture: Mixture, T: float, feed: Composition, letters: Sequence[str]
     ) -> None:
         z = mixture._fractions(feed, "feed")
         super().__init__(model, mixture, np.flatnonzero(z).tolist())
@@ -75,7 +75,7 @@ class LiquidSplit(Unit):
     """
 
     def __init__(
-        self, mixture: Mixture, T: float, feed: ArrayLike, *, cutoff: float = 1e-4
+        self, mixture: Mixture, T: float, feed: Composition, *, cutoff: float = 1e-4
     ) -> None:
         super().__init__(mixture)
         split = _TwoLiquids(self, mixture, T, feed, "xy")
@@ -93,7 +93,7 @@ class _TwoLiquids(Liquids):
     def _verdicts(self) -> dict[object, bool | None]:
         return {}
 
-    def notes(self, is_empty: bool) -> list[str]:
+    def _findings(self, is_empty: bool) -> list[str]:
         cutoff = self._scope.model._parameters["cutoff"]
         searched = (
             "Searched: all pairs of liquids for which the sum of (x_i - y_i)^2, without the last "
@@ -118,7 +118,7 @@ class _TwoLiquids(Liquids):
             # Where x[0] = y[0], the order of the phases lets both mirror images through.
             if any(overlap(np.vstack([y, x]), np.vstack(self.boxes(kept))) for kept in states):
                 continue
-            state = SplitState._of(solution, self._scope)
+            state = SplitState._of_stages(solution, self._wiring)
             state._defer("stable", functools.partial(self._is_stable, solution, state.T))
             states.append(state)
         return states

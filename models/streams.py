@@ -2,33 +2,33 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from cascade import _checks
-from cascade._tables import Table
 from cascade._types import Floats
 from cascade.errors import ModelError
+from cascade.thermo._amounts import Composition, typed_numbers
 
 
 @dataclass(frozen=True, eq=False)
 class Feed:
     """Component flows in mol/s onto a stage, counted from 1 at the top.
 
+    `flows` is a list, a dictionary by name, or `ByMass` of either in kg/s.
     It is a saturated liquid at the stage's pressure unless `vapor_fraction` or `T` is given.
     """
 
     stage: int
-    flows: ArrayLike
+    flows: Composition
     _: KW_ONLY
     vapor_fraction: float | None = None
     T: float | None = None
 
     def __post_init__(self) -> None:
         _checks.whole(self.stage, "A feed's stage, counted from 1 at the top,", 1)
-        flows = _checks.array(self.flows, "A feed's flows", [None])
+        flows = typed_numbers(self.flows, "A feed's flows")
         if (flows < 0.0).any() or not flows.any():
             raise ModelError(
                 f"The feed on stage {self.stage} has the flows {flows.tolist()}. "
@@ -63,6 +63,7 @@ class Product:
     flow: float
     z: Floats  # mole fractions
     T: float = math.nan  # where the equations do not determine it
+    _molar_masses: Sequence[float | None] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         for name in ("flow", "T"):
@@ -72,10 +73,31 @@ class Product:
     def flows(self) -> Floats:
         return self.flow * self.z
 
+    @property
+    def mass_flows(self) -> Floats:
+        """Of each component, in kg/s."""
+        return self.flow * self._masses()
 
-def product_table(components: Sequence[str], products: dict[str, Product]) -> Table:
-    rows = [[name, product.flow, *product.z] for name, product in products.items()]
-    return Table(["stream", "flow", *components], rows)
+    @property
+    def mass_flow(self) -> float:
+        """In kg/s."""
+        return float(self.mass_flows.sum())
+
+    @property
+    def mass_fractions(self) -> Floats:
+        masses = self._masses()
+        return masses / masses.sum()
+
+    def _masses(self) -> Floats:
+        """Of each component in a mole of the stream."""
+        known = np.array(self._molar_masses or np.nan, float)
+        masses = np.where(self.z == 0.0, 0.0, self.z * known)
+        if np.isnan(masses).any():
+            raise ModelError(
+                "A mass needs the molar mass of each component in the stream. Give "
+                "Component(..., molar_mass=) in kg/mol, or use Mixture.from_names, and solve again."
+            )
+        return masses
 
 
 def closure(fed: Floats, products: Sequence[Product]) -> float:

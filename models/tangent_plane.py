@@ -5,11 +5,10 @@ point. The liquid is stable if no such point lies below the plane.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import sympy
-from numpy.typing import ArrayLike
 
 from cascade import Model, _checks, solve_all
 from cascade._boxes import middle, overlap, padded
@@ -18,7 +17,9 @@ from cascade._types import Floats, Span
 from cascade.enclosures import enclose
 from cascade.expressions import Between
 from cascade.thermo import Mixture
+from cascade.thermo._amounts import Composition
 
+from ._doubts import as_lines, split_doubts
 from ._network.properties import Properties
 from ._network.scope import Scope, checked_mixture, total
 
@@ -39,6 +40,8 @@ class Stability(Displayed):
     stationary_points: list[StationaryPoint]
     complete: bool
     components: list[str]
+    warnings: list[str] = field(default_factory=list)
+    _model: list[str] = field(default_factory=list)
 
     def _blocks(self) -> list[Block]:
         verdict = {
@@ -48,7 +51,8 @@ class Stability(Displayed):
         }[self.stable]
         listed = "All stationary points:" if self.complete else "Stationary points (INCOMPLETE):"
         rows = [[str(k), point.tpd, *point.x] for k, point in enumerate(self.stationary_points, 1)]
-        return [verdict, listed, Table(["point", "tpd", *self.components], rows)]
+        points = Table(["point", "tpd", *self.components], rows)
+        return [verdict, listed, points, *as_lines(self.warnings), *self._model]
 
 
 class _TangentPlane(Model):
@@ -119,9 +123,11 @@ def normalised(amounts: Floats) -> Floats:
 
 
 def stability(
-    mixture: Mixture, T: float, x: ArrayLike, *, time_limit: float | None = None
+    mixture: Mixture, T: float, x: Composition, *, time_limit: float | None = None
 ) -> Stability:
     """Prove whether a liquid of mole fractions x is stable at the temperature T."""
     fractions = checked_mixture(mixture)._fractions(x, "x")
     kelvin, present = _checks.positive(T, "T"), np.flatnonzero(fractions).tolist()
-    return judge(mixture, present, [normalised(fractions[present])], (kelvin, kelvin), time_limit)
+    found = judge(mixture, present, [normalised(fractions[present])], (kelvin, kelvin), time_limit)
+    doubts = split_doubts(mixture, fractions, kelvin, found.stable is False)
+    return replace(found, warnings=doubts, _model=mixture._described(False))

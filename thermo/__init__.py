@@ -1,5 +1,6 @@
 """Thermodynamic properties as SymPy expressions, in SI units on a mole basis."""
 
+from ._amounts import ByMass
 from .activity import NRTL, UNIQUAC, ExcessGibbs, Ideal, Margules, Wilson
 from .component import Antoine, Component, T
 from .compressibility import z_factor, z_factors
@@ -12,6 +13,7 @@ __all__ = [
     "UNIFAC",
     "UNIQUAC",
     "Antoine",
+    "ByMass",
     "Component",
     "DortmundUNIFAC",
     "ExcessGibbs",

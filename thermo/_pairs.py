@@ -30,7 +30,7 @@ class Liquid:
     model: ActivityModel
     sources: dict[str, str] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
-    fitted_to_boiling: bool = False
+    fitted_to_boiling: set[tuple[int, int]] = field(default_factory=set)
 
 
 @dataclass
@@ -138,11 +138,13 @@ def _matrices(
         if (i, j) in given:
             values, source = {"alpha": 0.3, **_checked_keys(given[i, j], keys, what)}, "given"
         elif row and not fault:
-            values, source, liquid.fitted_to_boiling = row, "ChemSep", True
+            values, source = row, "ChemSep"
+            liquid.fitted_to_boiling.add((i, j))
             if binary.is_doubtful(model):
                 liquid.remarks.append(f"ChemSep's {what} is far from the other models. Check it.")
         elif fault and (fit := binary.from_other_row(model)):
-            values, source, liquid.fitted_to_boiling = fit.parameters, fit.source, True
+            values, source = fit.parameters, fit.source
+            liquid.fitted_to_boiling.add((i, j))
             liquid.remarks.append(f"ChemSep's {what} {fault}, so the pair was {source}.")
         elif estimate and (fit := binary.from_unifac(model)):
             values, source = fit.parameters, fit.source

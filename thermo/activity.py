@@ -14,6 +14,7 @@ from .constants import GAS_CONSTANT
 
 Amounts = Sequence[sympy.Expr]
 Matrix = NDArray[np.float64]
+_NAMES = {"Ideal": "ideal", "ExcessGibbs": "user-defined", "DortmundUNIFAC": "Dortmund UNIFAC"}
 
 
 class ActivityModel:
@@ -32,6 +33,12 @@ class ActivityModel:
         energy = sympy.sympify(self.gibbs(x, total, T))
         common = energy.diff(total)
         return [(energy.diff(fraction) + common).xreplace({total: sympy.S.One}) for fraction in x]
+
+    @property
+    def _name(self) -> str:
+        """As a printed result has it."""
+        name = type(self).__name__
+        return _NAMES.get(name, name)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} activity model>"

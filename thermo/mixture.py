@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from cascade import _checks
 from cascade.errors import ModelError
 
+from ._amounts import ByMass, Composition, in_moles
 from ._compounds import look_up
 from ._names import identify
 from ._pairs import Liquid, activity_model
@@ -72,7 +73,7 @@ class Mixture:
         self._enthalpies = {"liquid": liquid_enthalpy, "vapor": vapor_enthalpy}
         self._activity_sources: dict[str, str] = {}
         self._remarks: list[str] = []  # sentences on names, estimates and doubtful pairs
-        self._fitted_to_boiling = False  # whether any pair was, which says little of two liquids
+        self._fitted_to_boiling: set[tuple[int, int]] = set()  # pairs, the lower index first
         self._has_excess_enthalpy = excess_enthalpy
         self._x = tuple(sympy.Symbol(f"x_{i}") for i in range(len(self)))
 
@@ -138,6 +139,13 @@ class Mixture:
         }
         return pure | self._activity_sources
 
+    def _described(self, has_vapor: bool) -> list[str]:
+        """The lines by which a result says what it is about."""
+        model = f"{self.activity._name} liquid" + ", ideal vapour" * has_vapor
+        if self.relative_volatility:
+            model = "constant relative volatilities"
+        return [f"Thermodynamic model: {model}.", *self._remarks]
+
     def __len__(self) -> int:
         return len(self.components)
 
@@ -159,7 +167,7 @@ class Mixture:
         """The logarithms of the activity coefficients, as expressions."""
         return [self._at(formula, x, temperature) for formula in self._log_gammas]
 
-    def gammas(self, x: ArrayLike, temperature: float) -> NDArray[np.float64]:
+    def gammas(self, x: Composition, temperature: float) -> NDArray[np.float64]:
         """The activity coefficients, as numbers."""
         kelvin = _checks.positive(temperature, "The temperature")
         return np.exp(self._log_gamma_values(self._fractions(x, "x"), kelvin))
@@ -206,15 +214,16 @@ class Mixture:
             np.broadcast_arrays(*_numeric(self._x, *self._log_gammas)(*x, temperature), x[0])
         )[:-1]
 
-    def _amounts(self, values: ArrayLike, what: str) -> NDArray[np.float64]:
-        amounts = _checks.array(values, what, [len(self)])
-        if (amounts < 0.0).any():
-            name = self.names[int(np.argmin(amounts))]
-            raise ModelError(f"{what} is negative for {name!r}. Give amounts of zero or more.")
-        return amounts
+    def _amounts(self, values: Composition, what: str) -> NDArray[np.float64]:
+        return in_moles(values, what, self.components, self.index)
 
-    def _fractions(self, values: ArrayLike, what: str) -> NDArray[np.float64]:
+    def _fractions(self, values: Composition, what: str) -> NDArray[np.float64]:
+        """A plain list must sum to 1. Amounts by name or by mass may be flows."""
         fractions = self._amounts(values, what)
+        if isinstance(values, Mapping | ByMass):
+            if not fractions.any():
+                raise ModelError(f"{what} is empty. Give an amount above zero.")
+            return fractions / fractions.sum()
         if abs(fractions.sum() - 1.0) > 1e-6:
             raise ModelError(
                 f"The mole fractions in {what} sum to {fractions.sum():.9g}, not 1. "

@@ -4,11 +4,14 @@ import itertools
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import sympy
 
 from cascade._types import Floats
 from cascade.errors import ModelError
+from cascade.guide import Values
 
+from .._estimates import bubble_temperature
 from .._network.graph import Graph
 from .._network.junctions import Exchanger, Splitter
 from .._network.nodes import Node, Stream, gain
@@ -128,7 +131,18 @@ class Stack:
             "feeds": [[j, flows.tolist()] for (j, _), flows in zip(self.feeds, feeds, strict=True)],
             "side_draws": [[d.stage, d.phase, values[stream.flow.name]] for d, stream in draws],
             "subcooling": value_of(self.subcooling, values),
+            "has_condenser": self.design.condenser is not None,
+            "condenser_T": None,
         }
+
+    def condenser_temperature(self, values: Values) -> float | None:
+        """That of a total condenser, where the equations do without it."""
+        top = self.stages[1]
+        if self._condenser is top or self._condenser.T.is_Symbol or not top.T.is_Symbol:
+            return None
+        z = np.array(self.scope.spread([values[y.name] for y in top.y]), float)
+        pressure, near = values[self.pressure[0].name], values[top.T.name]
+        return bubble_temperature(self.scope.mixture, z, pressure, near)
 
     def _duty(self, name: str, variable: str, value: sympy.Expr) -> None:
         self.duties[name] = self.graph._define(self.scope, variable, f"{name} balance", value)

@@ -1,12 +1,14 @@
 """A steady state of a column."""
 
+import math
+
 import numpy as np
 
 from cascade._tables import Block
 from cascade._types import Floats
 
 from .._state import CascadeState
-from ..streams import Product, closure, product_table
+from ..streams import Product, closure
 
 
 class ColumnState(CascadeState, kind="column"):
@@ -19,21 +21,23 @@ class ColumnState(CascadeState, kind="column"):
 
     @property
     def distillate(self) -> Product:
-        is_condensed = "D" in self._values
-        flow, temperature = ("D", "T[0]") if is_condensed else ("V[1]", "T[1]")
-        kelvin = self._quantity(temperature) - self._unit.get("subcooling", 0.0)
-        return Product(self[flow], self._fractions("y[1,{}]"), kelvin)
+        z = self._fractions("y[1,{}]")
+        if "D" not in self._values:
+            return self._product(self["V[1]"], z, self._quantity("T[1]"))
+        bubble = self._fact("condenser_T") if "condenser_T" in self._unit else None
+        kelvin = self._quantity("T[0]", bubble or math.nan) - self._unit.get("subcooling", 0.0)
+        return self._product(self["D"], z, kelvin)
 
     @property
     def bottoms(self) -> Product:
         j = self.stages
         flow = self._quantity("B", self[f"L[{j}]"])
-        return Product(flow, self._fractions(f"x[{j},{{}}]"), self._quantity(f"T[{j}]"))
+        return self._product(flow, self._fractions(f"x[{j},{{}}]"), self._quantity(f"T[{j}]"))
 
     @property
     def side_draws(self) -> list[Product]:
         return [
-            Product(flow, (self.x if phase == "liquid" else self.y)[j - 1], self.T[j - 1])
+            self._product(flow, (self.x if phase == "liquid" else self.y)[j - 1], self.T[j - 1])
             for j, phase, flow in self._unit["side_draws"]
         ]
 
@@ -72,4 +76,7 @@ class ColumnState(CascadeState, kind="column"):
         products |= {f"side draw {k}": draw for k, draw in enumerate(self.side_draws, 1)}
         duties = {"Condenser": self.condenser_duty, "Reboiler": self.reboiler_duty}
         lines = [f"{end} duty: {duty:.7g} W" for end, duty in duties.items() if duty is not None]
-        return [product_table(self.components, products), *lines, "", self._stage_table("x")]
+        kelvin = products["distillate"].T
+        if self._prints_units and self._unit["has_condenser"] and not math.isnan(kelvin):
+            lines.insert(0, f"Condenser temperature: {kelvin:.7g} K")
+        return [self._product_table(products), *lines, "", self._stage_table("x")]

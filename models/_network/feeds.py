@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 import sympy
-from numpy.typing import ArrayLike
 
 from cascade import _checks
 from cascade._types import Floats
 from cascade.errors import ConvergenceError, ModelError
 from cascade.guide import Values
+from cascade.thermo._amounts import Composition
 
 from .._estimates import warn_if_frozen
 from .nodes import Stream
@@ -25,7 +25,7 @@ def feed_stream(
     properties: Properties,
     flash: Flasher,
     name: str,
-    flows: ArrayLike,
+    flows: Composition,
     pressure: sympy.Expr,
     vapor_fraction: float | None,
     temperature: float | None,

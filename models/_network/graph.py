@@ -14,6 +14,8 @@ from cascade.guide import Values
 from cascade.structure import Chain, Repeated
 from cascade.thermo import Mixture
 
+from .._doubts import as_lines
+from .doubts import doubts_without_state, model_lines
 from .limits import Limits
 from .nodes import Node, Stream, gain
 from .patterns import chains, tie_lines
@@ -127,4 +129,11 @@ class Graph(Guide):
         return {name: (symbol.name, holdup) for name, symbol in held}
 
     def notes(self, is_empty: bool) -> list[str]:
+        doubts = (
+            doubts_without_state(self._wiring, self._scope.model._parameters) if is_empty else []
+        )
+        return [*self._findings(is_empty), *model_lines(self._wiring), *as_lines(doubts)]
+
+    def _findings(self, is_empty: bool) -> list[str]:
+        """What was searched, and why nothing was found."""
         return self._limits.notes(is_empty)
