@@ -10,6 +10,7 @@ from .extractor import Extractor, ExtractorState
 from .flash import BubblePoint, DewPoint, Flash, FlashState
 from .flowsheet import Flowsheet
 from .network import Network
+from .phases import Phase, PhaseEquilibrium, phase_equilibrium
 from .split import LiquidSplit, SplitState
 from .streams import Feed, Product, SideDraw
 from .tangent_plane import Stability, StationaryPoint, stability
@@ -31,6 +32,8 @@ __all__ = [
     "LiquidPhase",
     "LiquidSplit",
     "Network",
+    "Phase",
+    "PhaseEquilibrium",
     "Product",
     "SideDraw",
     "SplitState",
@@ -39,5 +42,6 @@ __all__ = [
     "Stream",
     "azeotropes",
     "liquid_equilibrium",
+    "phase_equilibrium",
     "stability",
 ]

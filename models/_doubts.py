@@ -12,7 +12,7 @@ from cascade._types import Floats
 from cascade.errors import ModelError
 from cascade.thermo import Mixture, _vapor
 
-from ._estimates import estimate_flash, would_split
+from ._estimates import flash_estimates, would_split
 
 _FAR_FROM_IDEAL = 0.1  # the mean of |ln phi|; at 1 atm it stays below about 0.07
 _HIGH_PRESSURE = 10e5  # Pa; about where that is reached
@@ -55,13 +55,17 @@ def vapor_doubts(mixture: Mixture, contacts: Contacts) -> list[str]:
 
 
 def feed_doubts(
-    mixture: Mixture, z: Floats, kelvin: float | None, pressure: float | None
+    mixture: Mixture,
+    z: Floats,
+    kelvin: float | None,
+    pressure: float | None,
+    has_one_liquid: bool = True,
 ) -> list[str]:
     """Where there is no state to judge by: the doubts where the feed boils and condenses."""
     try:
         with np.errstate(all="ignore"):
             known = [kelvin, None] if kelvin else [None, pressure]
-            ends = [estimate_flash(mixture, z, [*known, share]) for share in (0.0, 1.0)]
+            ends = [flash_estimates(mixture, z, [*known, share])[0] for share in (0.0, 1.0)]
     except ModelError:
         return []
     if kelvin and pressure:
@@ -71,7 +75,8 @@ def feed_doubts(
         nearest = bubble if pressure > math.sqrt(bubble.pressure * dew.pressure) else dew
         ends = [nearest._replace(pressure=min(pressure, nearest.pressure))]
     contacts = Contacts.of([end[:4] for end in ends])
-    return boiling_doubts(mixture, contacts) + second_liquid(mixture, contacts.x, contacts.T)
+    splits = second_liquid(mixture, contacts.x, contacts.T) if has_one_liquid else []
+    return boiling_doubts(mixture, contacts) + splits
 
 
 def second_liquid(

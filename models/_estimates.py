@@ -1,7 +1,7 @@
 """Rough numbers to start the local solver from. Nothing here is proved."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,13 +15,18 @@ from cascade.thermo import Mixture, T
 from ._numeric import numeric
 
 
+def log_vapor_pressures(mixture: Mixture, present: Iterable[object], temperature: float) -> Floats:
+    """Minus infinity for the components that are not `present`."""
+    pairs = zip(mixture.components, present, strict=True)
+    formulas = tuple(c._log_vapor_pressure() if has else -sympy.oo for c, has in pairs)
+    return np.array(numeric((T,), *formulas)(temperature))
+
+
 def volatilities(mixture: Mixture, x: Floats, temperature: float, pressure: float) -> Floats:
     """K of the components that are present in x, and 0 for the others."""
     if mixture.relative_volatility:
         return np.array(mixture.relative_volatility) / (x @ mixture.relative_volatility)
-    pairs = zip(mixture.components, x, strict=True)
-    formulas = tuple(c._log_vapor_pressure() if has else -sympy.oo for c, has in pairs)
-    logs = mixture._log_gamma_values(x, temperature) + numeric((T,), *formulas)(temperature)
+    logs = mixture._log_gamma_values(x, temperature) + log_vapor_pressures(mixture, x, temperature)
     return np.exp(logs) / pressure
 
 
@@ -41,9 +46,16 @@ def _rising_root(function: Callable[[float], float], low: float, high: float) ->
 
 
 def estimate_flash(
-    mixture: Mixture, z: Floats, known: Sequence[float | None], rounds: int = 8
+    mixture: Mixture,
+    z: Floats,
+    known: Sequence[float | None],
+    rounds: int = 8,
+    liquid: Floats | None = None,
 ) -> FlashEstimate:
-    """Successive substitution. Of `known`, (T, pressure, vapour fraction), one is None."""
+    """Successive substitution. Of `known`, (T, pressure, vapour fraction), one is None.
+
+    It starts from the given `liquid`, or else from the feed.
+    """
     temperature, pressure, share = known
     if temperature is None:
         present = np.flatnonzero(z).tolist()
@@ -72,11 +84,27 @@ def estimate_flash(
         liquid, vapor = phases(unknown)
         return float(liquid.sum() - vapor.sum()) * (1.0 if share is None else -1.0)
 
-    x = z
+    x = z if liquid is None else liquid
     for _ in range(1 if share == 0.0 else rounds):
         unknown = _rising_root(excess, *ends)
         x, y = (phase / phase.sum() for phase in phases(unknown))
     return FlashEstimate(x, y, *conditions(unknown))
+
+
+def flash_estimates(
+    mixture: Mixture, z: Floats, known: Sequence[float | None]
+) -> list[FlashEstimate]:
+    """A vapour may be in equilibrium with several liquids. The most stable comes first."""
+    found = [estimate_flash(mixture, z, known)]
+    if mixture.relative_volatility or not mixture.activity.can_split or known[2] == 0.0:
+        return found
+    trials, distances = trial_phases(mixture, found[0].x[None], np.array([found[0].T]))
+    distinct = {tuple(trial.round(2)): trial for trial in trials[distances < -1e-7]}
+    if not distinct:
+        return found
+    found += [estimate_flash(mixture, z, known, liquid=trial) for trial in distinct.values()]
+    liquids = np.array([each.x for each in found]), np.array([each.T for each in found])
+    return [found[k] for k in np.argsort(-trial_phases(mixture, *liquids)[1].min(axis=1))]
 
 
 def bubble_temperature(mixture: Mixture, x: Floats, pressure: float, near: float) -> float | None:
@@ -104,10 +132,18 @@ def trial_phases(mixture: Mixture, x: Floats, temperatures: Floats) -> tuple[Flo
 
     Returns the compositions reached and their distances, by liquid and then by start.
     """
-    z, kelvin = x.T[:, :, None], temperatures[:, None]  # component, liquid, start
     with np.errstate(all="ignore"):
-        level = np.log(z) + mixture._log_gamma_values(z, kelvin)
-        trial = (np.eye(len(mixture))[:, None, :] + 1e-3) * (z > 0.0)
+        levels = np.log(x) + mixture._log_gamma_values(x.T, temperatures).T
+    return trials_under(mixture, levels, temperatures, np.eye(len(mixture)) + 1e-3)
+
+
+def trials_under(
+    mixture: Mixture, levels: Floats, temperatures: Floats, starts: Floats
+) -> tuple[Floats, Floats]:
+    """As `trial_phases`, for planes given by a row of ln(x gamma) each, and from rows of starts."""
+    level, kelvin = levels.T[:, :, None], temperatures[:, None]  # component, plane, start
+    with np.errstate(all="ignore"):
+        trial = starts.T[:, None, :] * (level > -np.inf)
         for _ in range(30):
             trial = np.exp(level - mixture._log_gamma_values(trial / trial.sum(axis=0), kelvin))
         trial /= trial.sum(axis=0)

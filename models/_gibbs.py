@@ -1,82 +1,167 @@
-"""Descent of the Gibbs energy of liquids, in plain floats. It proposes, and proves nothing."""
+"""Descent of the Gibbs energy of phases, in plain floats. It proposes, and proves nothing."""
 
-from collections.abc import Iterator
+import functools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cascade._types import Floats
 from cascade.thermo import Mixture
 
-from ._estimates import trial_phases
+from ._estimates import log_vapor_pressures, trial_phases, trials_under
 
-_SAME_PHASE = 1e-4
-
-
-def _potentials(mixture: Mixture, amounts: Floats, kelvin: float) -> Floats:
-    """ln(x gamma) for amounts with a row a liquid, and 0 for absent components."""
-    x = amounts / amounts.sum(axis=1, keepdims=True)
-    logs = np.log(x, out=np.zeros_like(x), where=x > 0.0)
-    return np.where(x > 0.0, logs + mixture._log_gamma_values(x.T, kelvin).T, 0.0)
+SAME_PHASE = 1e-4
+_CLEARLY_BELOW = -1e-7  # a tangent-plane distance
 
 
-def gibbs_energy(mixture: Mixture, amounts: Floats, kelvin: float) -> float:
-    return float((amounts * _potentials(mixture, amounts, kelvin)).sum())
+@dataclass(frozen=True, eq=False)
+class Phases:
+    """`amounts` has a row a phase. If there is a vapour, it is the first."""
 
+    mixture: Mixture
+    amounts: Floats
+    T: float
+    pressure: float = math.nan
+    has_vapor: bool = False
 
-def with_new_phase(mixture: Mixture, amounts: Floats, trial: Floats, kelvin: float) -> Floats:
-    """Draw a liquid of the trial composition from the others, as much as helps most."""
-    z = amounts.sum(axis=0)
-    taken = np.divide(trial, z, out=np.zeros_like(z), where=z > 0.0)
-    taken /= taken.max()
-    options = [
-        np.vstack([amounts * (1.0 - part * taken), part * taken * z])
-        for part in 0.8 * 0.5 ** np.arange(24)
-    ]
-    return min(options, key=lambda option: gibbs_energy(mixture, option, kelvin))
+    def __len__(self) -> int:
+        return len(self.amounts)
 
+    @property
+    def x(self) -> Floats:
+        return self.amounts / self.amounts.sum(axis=1, keepdims=True)
 
-def descend(mixture: Mixture, amounts: Floats, kelvin: float) -> Floats:
-    """Move material between liquids to a local minimum. Equal ones merge. Largest first."""
-    from scipy.optimize import minimize  # slow to import
+    @property
+    def shares(self) -> Floats:
+        return self.amounts.sum(axis=1) / self.amounts.sum()
 
-    z = amounts.sum(axis=0)
+    @property
+    def kinds(self) -> list[str]:
+        return ["vapor"] * self.has_vapor + ["liquid"] * (len(self) - self.has_vapor)
 
-    def dealt(logits: Floats) -> Floats:
-        shares = np.exp(np.clip(logits.reshape(amounts.shape), -300.0, 300.0))
-        return z * shares / shares.sum(axis=0)
+    @property
+    def energy(self) -> float:
+        """G / RT, from the pure liquids."""
+        return float((self.amounts * self._potentials(self.amounts)).sum())
 
-    def energy(logits: Floats) -> tuple[float, Floats]:
-        held = dealt(logits)
-        potentials = _potentials(mixture, held, kelvin)
-        mean = (held * potentials).sum(axis=0) / np.where(z > 0.0, z, 1.0)
-        return float((held * potentials).sum()), (held * (potentials - mean)).ravel()
+    @functools.cached_property
+    def _log_of_vapor(self) -> Floats:
+        """What stands for ln gamma in the vapour."""
+        present = self.amounts.sum(axis=0) > 0.0
+        logs = log_vapor_pressures(self.mixture, present, self.T)
+        return np.where(present, math.log(self.pressure) - logs, 0.0)
 
-    start = np.log((amounts + 1e-300) / (z + 1e-300)).ravel()
-    with np.errstate(all="ignore"):
-        found = dealt(minimize(energy, start, jac=True, method="BFGS", options={"gtol": 1e-11}).x)
-    merged: list[Floats] = []
-    for liquid in sorted(found, key=lambda liquid: -liquid.sum()):
-        for other in merged:
-            if np.abs(other / other.sum() - liquid / liquid.sum()).max() < _SAME_PHASE:
-                other += liquid
+    def _log_coefficients(self, x: Floats) -> Floats:
+        logs = self.mixture._log_gamma_values(x.T, self.T).T
+        if self.has_vapor:
+            logs[0] = self._log_of_vapor
+        return logs
+
+    def _potentials(self, amounts: Floats) -> Floats:
+        """ln(x gamma), and 0 for absent components."""
+        x = amounts / amounts.sum(axis=1, keepdims=True)
+        logs = np.log(x, out=np.zeros_like(x), where=x > 0.0)
+        return np.where(x > 0.0, logs + self._log_coefficients(x), 0.0)
+
+    def without(self, phase: int) -> "Phases":
+        has_vapor = self.has_vapor and phase != 0
+        return replace(self, amounts=np.delete(self.amounts, phase, axis=0), has_vapor=has_vapor)
+
+    def joined(self, kind: str, trial: Floats, part: float) -> "Phases":
+        """With a new phase, drawn from the others up to a `part` of the scarcest component."""
+        z = self.amounts.sum(axis=0)
+        taken = np.divide(trial, z, out=np.zeros_like(z), where=z > 0.0)
+        taken *= part / taken.max()
+        rows = [self.amounts * (1.0 - taken), taken * z]
+        if kind == "vapor":
+            return replace(self, amounts=np.vstack(rows[::-1]), has_vapor=True)
+        return replace(self, amounts=np.vstack(rows))
+
+    def with_new_phase(self, kind: str, trial: Floats) -> "Phases":
+        """With as much of it as helps most."""
+        options = (self.joined(kind, trial, part) for part in 0.8 * 0.5 ** np.arange(24))
+        return min(options, key=lambda option: option.energy)
+
+    def descended(self) -> "Phases":
+        """Move material between the phases to a local minimum."""
+        from scipy.optimize import minimize  # slow to import
+
+        z = self.amounts.sum(axis=0)
+
+        def dealt(logits: Floats) -> Floats:
+            shares = np.exp(np.clip(logits.reshape(self.amounts.shape), -300.0, 300.0))
+            return z * shares / shares.sum(axis=0)
+
+        def energy(logits: Floats) -> tuple[float, Floats]:
+            held = dealt(logits)
+            potentials = self._potentials(held)
+            mean = (held * potentials).sum(axis=0) / np.where(z > 0.0, z, 1.0)
+            return float((held * potentials).sum()), (held * (potentials - mean)).ravel()
+
+        start = np.log((self.amounts + 1e-300) / (z + 1e-300)).ravel()
+        with np.errstate(all="ignore"):
+            found = minimize(energy, start, jac=True, method="BFGS", options={"gtol": 1e-11}).x
+        return replace(self, amounts=dealt(found)).merged()
+
+    def merged(self, within: float = SAME_PHASE) -> "Phases":
+        """Equal liquids become one. The largest comes first."""
+        liquids: list[Floats] = []
+        for liquid in sorted(self.amounts[self.has_vapor :].copy(), key=lambda row: -row.sum()):
+            for other in liquids:
+                if np.abs(other / other.sum() - liquid / liquid.sum()).max() < within:
+                    other += liquid
+                    break
+            else:
+                liquids.append(liquid)
+        return replace(self, amounts=np.array([*self.amounts[: self.has_vapor], *liquids]))
+
+    def settled(self, hints: Sequence[Floats] = ()) -> "Phases":
+        """Add phases while one is found that lowers the energy. `hints` are liquids to try."""
+        current = self
+        for _ in range(len(self.mixture) + 3):
+            distance, kind, trial = current._lowest_trial(hints)
+            if not distance < _CLEARLY_BELOW:
                 break
-        else:
-            merged.append(liquid)
-    return np.array(merged)
+            current = current.with_new_phase(kind, trial).descended()._polished()
+        return current
 
+    def _polished(self) -> "Phases":
+        """Traces hardly count in the energy, so substitution puts them right. It also shows
+        which small phases are on their way out."""
+        current, z = self, self.amounts.sum(axis=0)
+        for _ in range(4):
+            before = current.shares
+            held = before[:, None] * np.exp(-current._log_coefficients(current.x))
+            current = replace(current, amounts=z * held / held.sum(axis=0))
+        stays = (before > 1e-4) | (current.shares > (1.0 - 1e-6) * before)
+        has_vapor = self.has_vapor and bool(stays[0])
+        return replace(self, amounts=z * held[stays] / held[stays].sum(axis=0), has_vapor=has_vapor)
 
-def as_phases(amounts: Floats) -> tuple[Floats, Floats]:
-    """The mole fractions of each liquid, and their shares."""
-    totals = amounts.sum(axis=1)
-    return amounts / totals[:, None], totals / totals.sum()
+    def _lowest_trial(self, hints: Sequence[Floats]) -> tuple[float, str, Floats]:
+        """The new phase that lies lowest under the tangent plane, after its distance and kind."""
+        largest = self._potentials(self.amounts)[np.argmax(self.shares)]
+        level = np.where(self.amounts.any(axis=0), largest, -np.inf)
+        starts = np.vstack([np.eye(len(level)) + 1e-3, *hints])
+        trials, distances = trials_under(self.mixture, level[None], np.array([self.T]), starts)
+        found = [
+            (float(distance), "liquid", trial)
+            for distance, trial in zip(distances[0], trials[0], strict=True)
+            if (np.abs(self.x[self.has_vapor :] - trial).max(axis=1) > 10 * SAME_PHASE).all()
+        ]
+        if not self.has_vapor:
+            vapor = np.exp(level - self._log_of_vapor)
+            found.append((-float(np.log(vapor.sum())), "vapor", vapor / vapor.sum()))
+        return min(found, key=lambda entry: entry[0], default=(0.0, "liquid", level))
 
 
 def split_estimates(mixture: Mixture, z: Floats, kelvin: float) -> Iterator[tuple[Floats, Floats]]:
     """Two liquids from each direction in which the feed is unstable, lowest energy first."""
     trials, distances = (found[0] for found in trial_phases(mixture, z[None], np.array([kelvin])))
     distinct = {tuple(trial.round(3)): trial for trial in trials[distances < -1e-12]}
-    starts = [with_new_phase(mixture, z[None], trial, kelvin) for trial in distinct.values()]
-    splits = [descend(mixture, start, kelvin) for start in starts]
-    for split in sorted(splits, key=lambda amounts: gibbs_energy(mixture, amounts, kelvin)):
+    feed = Phases(mixture, z[None], kelvin)
+    splits = [feed.with_new_phase("liquid", trial).descended() for trial in distinct.values()]
+    for split in sorted(splits, key=lambda split: split.energy):
         if len(split) == 2:
-            yield as_phases(split)
+            yield split.x, split.shares

@@ -46,9 +46,12 @@ class _Face(Guide):
         self.mixture, self.model = mixture, Model(self)
         self._scope = scope = Scope(self.model, mixture, present)
         self._x, kelvin = scope.fractions("x"), scope.variable("T", *temperatures)
-        logs = Properties(scope).log_volatilities(
-            self._x, kelvin, scope.parameter("pressure", pressure)
-        )
+        properties = Properties(scope)
+        logs = properties.log_volatilities(self._x, kelvin, scope.parameter("pressure", pressure))
+        if any(not log.expr.has(*properties._x) for log in properties.log_ratios):
+            # An ideal liquid's equations would hold T alone. These have the same solutions.
+            mean = total(x * log for x, log in zip(self._x, logs, strict=True))
+            logs = [log + mean for log in logs]
         scope.equation("summation", total(self._x) - 1)
         for name, log in zip(scope.names, logs, strict=True):
             scope.equation(f"equilibrium[{name}]", log)

@@ -13,7 +13,7 @@ from cascade.thermo import Mixture
 from cascade.thermo._amounts import Composition
 
 from ._doubts import as_lines, split_doubts
-from ._gibbs import as_phases, descend, gibbs_energy, with_new_phase
+from ._gibbs import Phases
 from ._network.scope import checked_mixture
 from .split import Liquids
 from .tangent_plane import Stability, judge, normalised
@@ -44,19 +44,17 @@ class LiquidEquilibrium(Displayed):
         return [heading, listed, *as_lines(self.warnings), *self._model]
 
 
-def _proved(
-    mixture: Mixture, kelvin: float, feed: Floats, amounts: Floats
-) -> tuple[Floats, list[Floats]] | None:
-    """The equilibrium near an estimate: its amounts, and proved boxes around its compositions."""
-    if len(amounts) == 1:
-        return feed[None] / feed.sum(), [normalised(feed[feed > 0.0])]
-    if len(amounts) > np.count_nonzero(feed):
+def _proved(estimate: Phases, feed: Floats, kept: int) -> tuple[Phases, list[Floats]] | None:
+    """The equilibrium near the first liquids of an estimate, and proved boxes around them."""
+    mixture, kelvin, amounts = estimate.mixture, estimate.T, estimate.amounts[:kept]
+    if kept == 1:
+        return Phases(mixture, feed[None] / feed.sum(), kelvin), [normalised(feed[feed > 0.0])]
+    if kept > np.count_nonzero(feed):
         return None  # the phase rule
-    liquids = Liquids(
-        model := Model(), mixture, kelvin, feed, [f"x{k}" for k in range(len(amounts))]
-    )
+    start = Phases(mixture, amounts, kelvin)
+    liquids = Liquids(model := Model(), mixture, kelvin, feed, [f"x{k}" for k in range(kept)])
     try:
-        solution = solve(model, liquids.point(*as_phases(amounts)))
+        solution = solve(model, liquids.settler.point(start.x, start.shares))
     except ConvergenceError:
         return None
     free, phases = liquids.settler.shares[:-1], liquids.settler.phases
@@ -66,7 +64,8 @@ def _proved(
     if not solution.proved or min(edges) <= 0.0:
         return None
     x = np.array([liquids._scope.spread([solution[f] for f in phase]) for phase in phases], float)
-    return x * np.array([*shares, 1.0 - sum(shares)])[:, None], liquids.boxes(solution)
+    amounts = x * np.array([*shares, 1.0 - sum(shares)])[:, None]
+    return Phases(mixture, amounts, kelvin), liquids.boxes(solution)
 
 
 def liquid_equilibrium(
@@ -80,17 +79,13 @@ def liquid_equilibrium(
     z = checked_mixture(mixture)._fractions(feed, "feed")
     kelvin, present = _checks.positive(T, "T"), np.flatnonzero(z).tolist()
     deadline = time.monotonic() + _checks.seconds(time_limit)
-    estimate, ceiling = z[None], np.inf
+    estimate, ceiling = Phases(mixture, z[None], kelvin), np.inf
     verdict: Stability | None = None
     for _ in range(_MOST_ROUNDS):
         # The smallest liquids of an estimate may be on their way out.
-        attempts = (
-            _proved(mixture, kelvin, z, estimate[:kept]) for kept in range(len(estimate), 0, -1)
-        )
-        better = (
-            a for a in attempts if a and gibbs_energy(mixture, a[0], kelvin) <= ceiling + 1e-14
-        )
-        amounts, boxes = next(better, (estimate, []))
+        attempts = (_proved(estimate, z, kept) for kept in range(len(estimate), 0, -1))
+        better = (a for a in attempts if a and a[0].energy <= ceiling + 1e-14)
+        found, boxes = next(better, (estimate, []))
         if not boxes:
             break
         verdict = judge(
@@ -98,7 +93,7 @@ def liquid_equilibrium(
         )
         if verdict.stable:
             phases = [
-                LiquidPhase(x, float(share)) for x, share in zip(*as_phases(amounts), strict=True)
+                LiquidPhase(x, float(share)) for x, share in zip(found.x, found.shares, strict=True)
             ]
             phases.sort(key=lambda phase: (-phase.x).tolist())
             doubts = split_doubts(mixture, z, kelvin, len(phases) > 1)
@@ -107,12 +102,8 @@ def liquid_equilibrium(
             )
         if verdict.stable is None:
             break
-        ceiling = gibbs_energy(mixture, amounts, kelvin)
-        estimate = descend(
-            mixture,
-            with_new_phase(mixture, amounts, verdict.stationary_points[0].x, kelvin),
-            kelvin,
-        )
+        ceiling = found.energy
+        estimate = found.with_new_phase("liquid", verdict.stationary_points[0].x).descended()
     if time.monotonic() >= deadline:
         raise ConvergenceError("No stable state was proved within the time_limit. Allow more time.")
     raise ConvergenceError(

@@ -9,12 +9,13 @@ import sympy
 
 from cascade import Model, Solution, _checks, solve
 from cascade._tables import Block, Table
+from cascade._types import Floats
 from cascade.errors import ModelError
 from cascade.guide import Values
 from cascade.thermo import Mixture
 from cascade.thermo._amounts import Composition
 
-from ._estimates import estimate_flash, warn_if_frozen
+from ._estimates import flash_estimates, warn_if_frozen
 from ._network.feeds import one_mole
 from ._network.graph import Graph
 from ._network.stages import Stage
@@ -70,16 +71,17 @@ class _Drum(Graph):
             _checks.positive(values[name], name)
         _checks.share(values.get("vapor_fraction", 0.0), "vapor_fraction")
 
-    def _estimate(self, **changes: float | None) -> Any:
+    def _question(self, **changes: float | None) -> tuple[Mixture, Floats, list[float | None]]:
         values, z = self._scope.model._parameters | changes, self._amounts("feed")
         known = [values.get(name) for name in ("T", "pressure", "vapor_fraction")]
-        return estimate_flash(self._scope.mixture, z / z.sum(), known)
+        return self._scope.mixture, z / z.sum(), known
 
     def starts(self, check: Callable[[], None]) -> Iterator[Values]:
-        start, names = self._estimate()._asdict(), self._scope.mixture.names
-        for phase in "xy":
-            start |= zip((f"{phase}[{name}]" for name in names), start.pop(phase), strict=True)
-        yield start
+        for estimate in flash_estimates(*self._question()):
+            start, names = estimate._asdict(), self._scope.mixture.names
+            for phase in "xy":
+                start |= zip((f"{phase}[{name}]" for name in names), start.pop(phase), strict=True)
+            yield start
 
     def present(self, solutions: list[Solution]) -> list[Solution]:
         return [FlashState._of_stages(solution, self._wiring) for solution in solutions]
@@ -94,7 +96,8 @@ class _Drum(Graph):
 
     def _single_phase(self) -> str:
         pressure = self._scope.model._parameters["pressure"]
-        bubble, dew = (self._estimate(pressure=None, vapor_fraction=f).pressure for f in (0.0, 1.0))
+        ends = (self._question(pressure=None, vapor_fraction=share) for share in (0.0, 1.0))
+        bubble, dew = (flash_estimates(*end)[0].pressure for end in ends)
         if pressure > math.sqrt(bubble * dew):
             return f"The feed is all liquid: at this T, it starts to boil at about {bubble:.3g} Pa."
         return f"The feed is all vapour: at this T, it starts to condense at about {dew:.3g} Pa."
@@ -103,7 +106,8 @@ class _Drum(Graph):
 class Flash(Unit):
     """Two phases from a feed, given two of T, pressure and vapor_fraction.
 
-    A feed that stays all liquid or all vapour has no solution.
+    A feed that stays all liquid or all vapour has no solution. Of several, `solve` prefers
+    one whose liquid is stable. `phase_equilibrium` allows for any phases.
     """
 
     _needs = "Give exactly two of T, pressure and vapor_fraction."

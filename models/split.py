@@ -38,13 +38,6 @@ class Liquids(Graph):
         self._add(self.settler, inlet)
         self._write()
 
-    def point(self, phases: Floats, shares: Floats) -> dict[str, float]:
-        """Values of the variables, from a row of mole fractions and a share for each liquid."""
-        point = dict(zip((s.name for s in self.settler.shares[:-1]), shares, strict=False))
-        for symbols, fractions in zip(self.settler.phases, phases, strict=True):
-            point |= zip((s.name for s in symbols), self._scope.pick(list(fractions)), strict=True)
-        return point
-
     def boxes(self, solution: Solution) -> list[Floats]:
         return [np.array([solution.bounds(x) for x in phase]) for phase in self.settler.phases]
 
@@ -109,7 +102,7 @@ class _TwoLiquids(Liquids):
         feed, kelvin = self._amounts("feed"), self._scope.model._parameters["T"]
         for phases, shares in split_estimates(self._scope.mixture, feed / feed.sum(), kelvin):
             order = np.argsort(-phases[:, self._scope.present[0]])
-            yield self.point(phases[order], shares[order])
+            yield self.settler.point(phases[order], shares[order])
 
     def present(self, solutions: list[Solution]) -> list[Solution]:
         states: list[Solution] = []

@@ -56,10 +56,16 @@ class Stability(Displayed):
 
 
 class _TangentPlane(Model):
-    """The stationary points for the plane that touches at a liquid known to lie in `liquid`."""
+    """The stationary points for the plane that touches at a liquid known to lie in `liquid`,
+    or at such a vapour if its pressure `vapor_at` is given."""
 
     def __init__(
-        self, mixture: Mixture, present: Sequence[int], liquid: Floats, temperature: Span
+        self,
+        mixture: Mixture,
+        present: Sequence[int],
+        liquid: Floats,
+        temperature: Span,
+        vapor_at: float | None,
     ) -> None:
         super().__init__()
         self.scope = scope = Scope(self, mixture, present)
@@ -68,11 +74,17 @@ class _TangentPlane(Model):
         z = [Between(*map(sympy.Float, ends)) for ends in liquid]
         self.x = x = scope.fractions("x")
 
-        def potentials(fractions: Sequence[sympy.Expr]) -> list[sympy.Expr]:
-            logs = zip(fractions, properties.log_gammas(fractions, kelvin), strict=True)
-            return [sympy.log(f, evaluate=False) + log_gamma for f, log_gamma in logs]
+        def potentials(phase: str, fractions: Sequence[sympy.Expr]) -> list[sympy.Expr]:
+            if vapor_at is None:
+                logs = properties.log_gammas(fractions, kelvin)
+            else:
+                pressure = sympy.Rational(vapor_at)
+                logs = properties.log_fugacity_coefficients(phase, fractions, kelvin, pressure)
+            pairs = zip(fractions, logs, strict=True)
+            return [sympy.log(f, evaluate=False) + log for f, log in pairs]
 
-        gaps = [here - there for here, there in zip(potentials(x), potentials(z), strict=True)]
+        plane = potentials("liquid" if vapor_at is None else "vapor", z)
+        gaps = [here - there for here, there in zip(potentials("liquid", x), plane, strict=True)]
         main = int(np.argmax(liquid[:, 0]))
         self.distance = gaps[main]  # at a stationary point, all gaps equal the distance
         scope.equation("summation", total(x) - 1)
@@ -88,16 +100,20 @@ def judge(
     phases: Sequence[Floats],
     temperature: Span,
     time_limit: float | None = None,
+    vapor_at: float | None = None,
 ) -> Stability:
     """The stability of liquids that are known to share a tangent plane. Each is given by
-    intervals for the fractions of the present components."""
-    plane = _TangentPlane(mixture, present, phases[0], temperature)
+    intervals for the fractions of the present components.
+
+    With the pressure `vapor_at`, the one phase is a vapour, which is tested against all liquids.
+    """
+    plane = _TangentPlane(mixture, present, phases[0], temperature, vapor_at)
     result = solve_all(plane, time_limit=time_limit)
     boxes = np.array([[s.bounds(x) for x in plane.x] for s in result.solutions]).reshape(
         -1, len(present), 2
     )
     # Each given liquid is a stationary point on the plane. So if only one point can be it, it is.
-    matches = [np.flatnonzero(overlap(boxes, phase)) for phase in phases]
+    matches = [np.flatnonzero(overlap(boxes, phase)) for phase in phases if vapor_at is None]
     touching = {int(match[0]) for match in matches if len(match) == 1 and result.complete}
     points = []
     for k, solution in enumerate(result.solutions):

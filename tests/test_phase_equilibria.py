@@ -169,6 +169,11 @@ def test_a_double_azeotrope(answer):
     assert bool(result.solutions[0].warnings) == (answer["P_Pa"] == 20000)  # below 318 K
 
 
+def test_an_ideal_liquid_has_no_azeotrope():
+    result = azeotropes(Mixture(acetone_methanol_water.components))
+    assert result.complete and not result.solutions
+
+
 def test_azeotropes_cut_short_say_so():
     result = azeotropes(acetone_methanol_water, time_limit=0)
     assert not result.complete and result.pending[0].bounds("x[water]") == (0, 0)

@@ -8,6 +8,7 @@ import numpy as np
 import sympy
 
 from cascade import _checks
+from cascade._types import Floats
 from cascade.errors import ModelError
 from cascade.expressions import Call
 from cascade.thermo import T
@@ -87,6 +88,14 @@ class Properties:
     def log_gammas(self, x: Fractions, temperature: sympy.Expr) -> list[sympy.Expr]:
         return [Call(formula, *x, temperature) for formula in self._log_gammas]
 
+    def log_fugacity_coefficients(
+        self, phase: str, x: Fractions, temperature: sympy.Expr, pressure: sympy.Expr
+    ) -> list[sympy.Expr]:
+        """ln(f / x P) in the "liquid" or the "vapor", which is an ideal gas."""
+        if phase == "vapor":
+            return [sympy.S.Zero] * len(x)
+        return self.log_volatilities(x, temperature, pressure)
+
     def vapor_over(
         self, x: Fractions, temperature: sympy.Expr, pressure: sympy.Expr
     ) -> list[sympy.Expr]:
@@ -139,6 +148,11 @@ class Properties:
         if isinstance(heat, Call):
             heat = heat.args[0](*heat.args[1:])
         return _checks.real(heat, f"The enthalpy of the {phase} at {kelvin:g} K")
+
+    def rough_enthalpy(self, phase: str, fractions: Floats, kelvin: float) -> float:
+        """From the fractions of all of the mixture's components."""
+        function = numeric((*self._x, T), self.enthalpies[phase].expr)
+        return float(function(*fractions[self._scope.present], np.float64(kelvin))[0])
 
     def rough_heats(self, fractions: Sequence[float], kelvin: float) -> tuple[float, float]:
         """What a mole of liquid counts for, and the heat to vaporize it. Both are finite."""

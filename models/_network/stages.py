@@ -1,4 +1,4 @@
-"""Equilibrium stages: of a liquid and a vapour, and of several liquids."""
+"""Equilibrium stages: of a liquid and a vapour, of several liquids, and of any phases."""
 
 import itertools
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ import sympy
 from sympy import Expr
 
 from cascade import _checks
+from cascade._types import Floats
 from cascade.errors import ModelError
 from cascade.structure import LEAST_FRACTION
 
@@ -104,7 +105,10 @@ class LiquidStage(Node):
         super().__init__(scope, label)
         self._properties, self.T, self._letters = properties, T, letters
         self.phases = [scope.fractions(letter, label) for letter in letters]
-        self._logs = [properties.log_gammas(phase, T) for phase in self.phases]
+        self._logs = self._log_coefficients()
+
+    def _log_coefficients(self) -> list[list[Expr]]:
+        return [self._properties.log_gammas(phase, self.T) for phase in self.phases]
 
     def _leave(self, name: str, phase: int, flow: Expr, heat: Expr = sympy.S.Zero) -> Stream:
         return self._outlet(Stream(name, flow, self.phases[phase], heat, self.T, "liquid"))
@@ -166,16 +170,29 @@ class ExtractionStage(LiquidStage):
 class Settler(LiquidStage):
     """One mole of feed as any number of liquids, whose `shares` add up to it."""
 
+    _has_vapor = False
+
     def __init__(
         self, scope: Scope, properties: Properties, T: Expr, letters: Sequence[str], main: int
     ) -> None:
         super().__init__(scope, properties, None, T, letters)
         self._main = main
-        names = [f"fraction_{letter}" for letter in letters[:-1]]
-        shares = [scope.variable(name, 0, 1) for name in (names if names[1:] else ["fraction"])]
+        shares = self._first_shares()
         self.shares = [*shares, 1 - total(shares)]
         for p, share in enumerate(self.shares):
             self._leave(letters[p], p, share)
+
+    def _first_shares(self) -> list[Expr]:
+        """Those of all phases but the last."""
+        names = [f"fraction_{letter}" for letter in self._letters[:-1]]
+        return [self._scope.variable(name, 0, 1) for name in (names if names[1:] else ["fraction"])]
+
+    def point(self, phases: Floats, shares: Floats) -> dict[str, float]:
+        """Values of the variables, from a row of mole fractions and a share for each phase."""
+        point = {s.name: v for s, v in zip(self.shares, shares, strict=True) if s.is_Symbol}
+        for symbols, fractions in zip(self.phases, phases, strict=True):
+            point |= zip((s.name for s in symbols), self._scope.pick(list(fractions)), strict=True)
+        return point
 
     def _write(self) -> None:
         everyone, (feed,) = range(len(self.phases)), self._inlets
@@ -185,9 +202,42 @@ class Settler(LiquidStage):
             self._require("summation", total(phase) - 1, letter)
         self._write_balances([], implied=self._main)
         for (i, name), p in itertools.product(enumerate(self._scope.names), everyone):
-            if p and len(feed.z) > 1:
+            if p and (len(feed.z) > 1 or self._has_vapor):
                 self._require("activity", self._gap(i, p, 0), name, self._letters[p])
             # The balance in distribution ratios keeps the fractions off zero, where logs are wild.
             diluted = total(self.shares[other] * self._ratio(i, p, other) for other in everyone)
             fraction = self.phases[p][i]
             self._require("distribution", fraction * diluted - feed.z[i], fraction, redundant=True)
+
+
+class Separator(Settler):
+    """One mole of feed as phases of the given `kinds`, of which a "vapor" is the first."""
+
+    def __init__(
+        self,
+        scope: Scope,
+        properties: Properties,
+        T: Expr,
+        pressure: Expr,
+        kinds: Sequence[str],
+        vapor_fraction: Expr | None,
+        main: int,
+    ) -> None:
+        self._pressure, self._kinds, self._has_vapor = pressure, kinds, "vapor" in kinds
+        self._given = [] if vapor_fraction is None else [vapor_fraction]
+        super().__init__(scope, properties, T, [f"{k}{p}" for p, k in enumerate(kinds)], main)
+
+    def _log_coefficients(self) -> list[list[Expr]]:
+        return [
+            self._properties.log_fugacity_coefficients(kind, x, self.T, self._pressure)
+            for kind, x in zip(self._kinds, self.phases, strict=True)
+        ]
+
+    def _first_shares(self) -> list[Expr]:
+        free = self._letters[len(self._given) : -1]
+        return [*self._given, *(self._scope.variable(f"fraction_{name}", 0, 1) for name in free)]
+
+    def heat(self) -> Expr:
+        """The enthalpy of all phases together."""
+        phases = zip(self.shares, self._kinds, self.phases, strict=True)
+        return total(share * self._properties.heat(kind, x, self.T) for share, kind, x in phases)
