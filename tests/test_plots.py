@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from benchmarks import columns
 from cascade import ModelError, bifurcation, plots, solve, solve_all
 from cascade.models import Column, Extractor, Feed, azeotropes, liquid_equilibrium
-from cascade.thermo import Mixture
+from cascade.thermo import Margules, Mixture
 from examples.mixtures import acetone_methanol_water, acetone_toluene_water
 
 from .test_studies import cubic
@@ -64,6 +64,39 @@ def test_txy_runs_between_the_boiling_points(ax):
     assert labelled(ax, "bubble point, x")[[0, -1], 1] == pytest.approx([373.15, 337.8], abs=0.1)
 
 
+def test_txy_has_no_liquid_within_the_three_phase_line(ax):
+    components = acetone_methanol_water.components[1:]
+    plots.txy(Mixture(components, Margules(a=[[0, 3], [3, 0]])), ax=ax)
+    line = next(line for line in ax.lines if line.get_label().startswith("three phases"))
+    (lean, vapor, rich), (kelvin, *_) = line.get_data()
+    # A symmetric pair splits where ln(x / (1 - x)) = A (2 x - 1).
+    assert [lean, rich] == pytest.approx([0.0707202, 0.9292798], abs=1e-6)
+    activity = rich * np.exp(3 * lean**2)
+    partial = [activity * float(c.vapor_pressure.subs("T", kelvin)) for c in components]
+    assert partial == pytest.approx([101325 * vapor, 101325 * (1 - vapor)])
+    x, T = labelled(ax, "bubble point, x").T
+    assert (np.abs(x - 0.5) > 0.4292).all() and T.min() == pytest.approx(kelvin)
+
+
+def test_residue_curves_follow_rayleighs_law(ax):
+    plots.ternary(ax, residue_curves=Mixture(["a", "b", "c"], relative_volatility=[4, 2, 1]))
+    across, up = labelled(ax, "residue curve").T
+    a = up / 0.75**0.5
+    c = across - a / 2
+    b = 1 - a - c
+    inside = np.minimum(np.minimum(a, b), c) > 1e-6
+    assert np.ptp((np.log(a / c) - 3 * np.log(b / c))[inside]) < 1e-3
+    assert a[0] > 0.99 and c[-1] > 0.99 and len(ax.lines) > 20
+
+
+@pytest.mark.slow
+def test_residue_curves_start_at_the_lightest_azeotrope(ax):
+    mixture = columns.methanol_butyrate_toluene
+    plots.ternary(ax, residue_curves=mixture, pressure=1e5, azeotropes=azeotropes(mixture, 1e5))
+    start = labelled(ax, "residue curve")[0]
+    assert start == pytest.approx(labelled(ax, "azeotrope")[0], abs=0.01)
+
+
 def test_mccabe_thiele_steps_touch_the_curve_and_names_stay_text(ax):
     mixture = Mixture([r"$\oops{$", "b"], relative_volatility=[2.5, 1])
     column = Column(mixture, 6, feeds=Feed(3, [0.5, 0.5]), reflux_ratio=2, distillate=0.5)
@@ -85,6 +118,8 @@ def test_mistakes(ax, three_states):
         (lambda: plots.txy(acetone_methanol_water, ax=ax), "two components"),
         (lambda: plots.temperature_profiles(solve_all(cubic()), ax), "needs states"),
         (lambda: plots.ternary(ax), "three components"),
+        (lambda: plots.ternary(ax, residue_curves=Mixture(["a", "b"])), "three components"),
+        (lambda: plots.ternary(ax, residue_curves=True), "takes a Mixture"),
     ]:
         with pytest.raises(ModelError, match=message):
             mistake()

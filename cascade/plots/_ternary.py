@@ -4,9 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from .. import _checks
 from .._drawing import axes, literal
 from ..errors import ModelError
+from ..models._estimates import would_split
+from ..thermo import Mixture
+from ..thermo.constants import ATMOSPHERE
 from ._common import LINE_STYLES, state_label, states_of
+from ._residue import residue_map
 
 _CORNERS = np.array([[0.5, 0.75**0.5], [0.0, 0.0], [1.0, 0.0]])
 
@@ -27,24 +32,59 @@ def _draw_frame(ax: Any, names: list[str]) -> None:
     ax.set_axis_off()
 
 
-def ternary(
-    ax: Any = None, *, tie_lines: Any = (), azeotropes: Any = (), profiles: Any = ()
-) -> Any:
-    """Each keyword takes results or states, of the same three components.
+def _draw_residue_curves(ax: Any, mixture: Mixture, pressure: float) -> None:
+    style = {"color": "C9", "linewidth": 0.8, "zorder": 1}
+    labels = {"-": "residue curve", ":": "its liquid would split"}
+    for x, kelvins, seed in residue_map(mixture, pressure):
+        path = x @ _CORNERS
+        splits = np.zeros(len(x), bool)
+        if mixture.activity.can_split:
+            splits = would_split(mixture, x, kelvins)
+        for line, shown in (("-", ~splits), (":", splits)):
+            if shown.any():
+                joined = shown | np.r_[False, shown[:-1]]
+                part = np.where(joined[:, None], path, np.nan)
+                ax.plot(*part.T, line, label=labels.pop(line, None), **style)
+        arrow = {"arrowstyle": "-|>", "shrinkA": 0, "shrinkB": 0, **style}
+        ax.annotate("", path[min(seed + 1, len(x) - 1)], path[seed], arrowprops=arrow, zorder=1)
 
-    tie_lines: from `LiquidSplit`, `liquid_equilibrium`, a flash or an `Extractor`.
+
+def ternary(
+    ax: Any = None,
+    *,
+    tie_lines: Any = (),
+    azeotropes: Any = (),
+    profiles: Any = (),
+    residue_curves: Mixture | None = None,
+    pressure: float = ATMOSPHERE,
+) -> Any:
+    """The first three keywords take results or states, of the same three components.
+
+    tie_lines: from `LiquidSplit`, `liquid_equilibrium`, `phase_equilibrium`, a flash or an
+        `Extractor`.
     azeotropes: from `azeotropes`.
     profiles: from a `Column`; the liquid's path is drawn, with a square at the top stage.
+    residue_curves: a mixture, whose liquid is followed as it boils away at `pressure`. The curves
+        are traced for one liquid, not proved, and dotted where that liquid would split.
     """
     ties, points = states_of(tie_lines, "components"), states_of(azeotropes, "x", "T")
     paths = states_of(profiles, "stages")
     names = {tuple(state.components) for state in [*ties, *points, *paths]}
+    if residue_curves is not None:
+        if not isinstance(residue_curves, Mixture):
+            raise ModelError(
+                f"residue_curves takes a Mixture, not a {type(residue_curves).__name__}."
+            )
+        names.add(tuple(residue_curves.names))
+        pressure = _checks.positive(pressure, "pressure")
     if len(names) != 1 or len(min(names)) != 3:
         raise ModelError(
-            "A ternary diagram needs at least one state, and all of the same three components."
+            "A ternary diagram needs a state or a mixture, and all of the same three components."
         )
     ax = axes(ax)
     _draw_frame(ax, list(min(names)))
+    if residue_curves is not None:
+        _draw_residue_curves(ax, residue_curves, pressure)
     for k, state in enumerate(ties):
         if hasattr(state, "phases"):
             groups = [[phase.x for phase in [*state.phases, state.phases[0]]]]
