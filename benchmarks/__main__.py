@@ -4,13 +4,16 @@ import sys
 
 from cascade import solve_all
 
-from . import columns, compiling, general, local, startup, tall, units
+from . import columns, compiling, general, local, many, startup, tall, units
 
 SECTIONS = {
     "plain": general.plain,
     "nl": general.nl,
     "contractors": general.contractors,
     "tall": tall.published,
+    "components": many.components,
+    "random": many.random_columns,
+    "peer": many.peer,
     "growth": tall.growth,
     "workers": tall.workers,
     "options": units.column_options,

@@ -27,6 +27,11 @@ def ibex_seconds(build: Callable[[], Model], solutions: int) -> float | None:
     return timing.seconds if timing else None
 
 
+def unit_seconds() -> float:
+    """t, the time of ibexsolve on the two-stage column. Without ibexsolve, a typical one."""
+    return ibex_seconds(*PROBLEMS["column, 2 stages"]) or 12.7
+
+
 def _beside_ibex(problems: Mapping[str, tuple[Callable[[], Model], int]]) -> Table:
     rows, ratios = [], []
     for name, (build, solutions) in problems.items():

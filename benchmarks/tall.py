@@ -5,28 +5,18 @@ from collections.abc import Callable
 
 from cascade import Model
 from cascade._tables import Table
-from cascade.models import Column, Feed
-from cascade.thermo import Mixture
 
 from . import columns
-from .general import ibex_seconds
-from .plain import PROBLEMS
+from .general import unit_seconds
+from .many import by_name
 from .timing import outcome, peak_megabytes, timed
 
 _LIMIT = 120.0
 _HEADER = ["states", "boxes", "seconds"]
 
 
-def _by_name(names: list[str], stages: int) -> Column:
-    """An even feed on the middle stage, of which 40% is distilled at a reflux ratio of 3."""
-    feed = Feed((stages + 1) // 2, [1 / len(names)] * len(names))
-    return Column(
-        Mixture.from_names(names, "Wilson"), stages, feeds=feed, reflux_ratio=3, distillate=0.4
-    )
-
-
 def published() -> Table:
-    t = ibex_seconds(*PROBLEMS["column, 2 stages"])
+    t = unit_seconds()
     problems: dict[str, Callable[[], Model]] = {
         "paper, 2 stages": lambda: columns.paper(2, 2),
         "paper, 10 stages": lambda: columns.paper(10, 5),
@@ -41,7 +31,7 @@ def published() -> Table:
         "extractive, 26 stages, feeds on 7 and 19, D = 0.76": lambda: columns.extractive(
             26, 7, 19, 0.76
         ),
-        "acetone, chloroform, methanol, 20 stages": lambda: _by_name(
+        "acetone, chloroform, methanol, 20 stages": lambda: by_name(
             ["acetone", "chloroform", "methanol"], 20
         ),
     }
@@ -49,19 +39,17 @@ def published() -> Table:
     for name, build in problems.items():
         seconds, result = timed(build, 3 if "2 stages" in name else 1, time_limit=_LIMIT)
         peak = peak_megabytes()
-        rows.append(
-            [name, *outcome(seconds, result), f"{seconds / t:.2g}" if t else "-", f"{peak:.0f}"]
-        )
-    seconds, result = timed(problems["azeotropic_60"], time_limit=0.5 * (t or 10.0))
+        rows.append([name, *outcome(seconds, result), f"{seconds / t:.2g}", f"{peak:.0f}"])
+    seconds, result = timed(problems["azeotropic_60"], time_limit=0.5 * t)
     rows.append(
         [
             "azeotropic_60, stopped early",
             *outcome(seconds, result),
-            f"{seconds / t:.2g}" if t else "-",
+            f"{seconds / t:.2g}",
             "",
         ]
     )
-    return Table(["column", *_HEADER, "times t", "peak MB"], rows)
+    return Table([f"t = {t:.3g} s", *_HEADER, "times t", "peak MB"], rows)
 
 
 def growth() -> Table:
@@ -71,7 +59,7 @@ def growth() -> Table:
         rows.append([f"azeotropic, {stages} stages, D = 0.45", *outcome(*found)])
     names = ["methanol", "toluene", "benzene", "1-propanol", "ethylbenzene"]
     for count in range(2, 6):
-        found = timed(functools.partial(_by_name, names[:count], 6), time_limit=_LIMIT)
+        found = timed(functools.partial(by_name, names[:count], 6), time_limit=_LIMIT)
         rows.append([f"{count} components, 6 stages", *outcome(*found)])
     return Table(["column", *_HEADER], rows)
 

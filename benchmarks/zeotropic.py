@@ -3,7 +3,6 @@
 import functools
 import math
 import random
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -78,7 +77,7 @@ def _specifications(rng: random.Random, state: Any, mixture: Mixture) -> dict[st
 
 
 @functools.cache
-def zeotropic(seed: int) -> tuple[Callable[[], Column], Any]:
+def zeotropic(seed: int) -> tuple["functools.partial[Column]", Any]:
     """How to build a column, and one of its steady states."""
     rng = random.Random(seed)
     while True:

@@ -296,3 +296,40 @@ def test_a_refused_change_leaves_the_column_as_it_was():
     with pytest.raises(ModelError, match="not below"):
         column.set(reflux_ratio=5, distillate=2)
     assert solve(column).V[0] == pytest.approx(3 * 0.4)
+
+
+def test_heaters_and_coolers_on_stages_against_stages_thermo(ideal):
+    theirs = stages.Column.simple(13, 3, pressure=101.325).with_feed(6, FLOWS)
+    theirs = theirs.with_duty(3, -4e5).with_duty(10, 7e5)
+    given = {"energy": "enthalpy", "reflux_ratio": 2.5, "distillate": 32}
+    ours = Column(ideal, 12, 101325, Feed(6, FLOWS), duties={3: -4e5, 10: 7e5}, **given)
+    assert_matches_peer(ours, peer_solution(theirs, 2.5, 32))
+    assert ours.parameters["duty[3]"] == -4e5
+
+
+def test_a_subcooled_reflux_acts_as_a_cooler_on_the_top_stage(ideal):
+    given = {"energy": "enthalpy", "reflux_ratio": 2.5, "distillate": 32}
+    result = solve_all(Column(ideal, 12, 101325, Feed(6, FLOWS), subcooling=20, **given))
+    (state,) = result.solutions
+    cooling = 20 * state.distillate.z @ [row[3] for row in IDEAL.values()]
+    theirs = stages.Column.simple(13, 3, pressure=101.325).with_feed(6, FLOWS)
+    theirs = peer_solution(theirs.with_duty(1, -80 * cooling), 2.5, 32)
+    assert result.complete and result.search == "structured"
+    assert pytest.approx(theirs.profiles.t[1:], abs=1e-6) == state.T
+    assert pytest.approx(theirs.profiles.t[0] - 20, abs=1e-6) == state.distillate.T
+    assert state.condenser_duty == pytest.approx(112 * cooling - theirs.condenser_duty, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("options", "named"),
+    [
+        ({"duties": {3: 1e5}}, "energy="),
+        ({"duties": {30: 1e5}, "energy": "enthalpy"}, "30"),
+        ({"subcooling": 5}, "enthalpy"),
+        ({"subcooling": -5, "energy": "enthalpy"}, "subcooling"),
+        ({"subcooling": 5, "energy": "enthalpy", "condenser": "partial"}, "total"),
+    ],
+)
+def test_a_duty_or_a_subcooling_that_cannot_act_is_refused(ideal, options, named):
+    with pytest.raises(ModelError, match=named):
+        Column(ideal, 12, feeds=Feed(6, FLOWS), reflux_ratio=2.5, distillate=32, **options)

@@ -29,6 +29,31 @@ FAULTS = {
         },
         ["test_lying_highs.py::test_a_failing_or_lying_highs_loses_no_solution"],
     ),
+    "no remainder in the second-order models": (
+        "cascade/_kernels/quadratic.py",
+        {
+            "_begin(model, node, add(value, found))": "_begin(model, node, value)",
+            "2 * len(one) + 2), rest, curved)": "2 * len(one) + 2), ZERO, curved)",
+        },
+        ["test_sweeps.py::test_a_cover_holds_the_activity_coefficients"],
+    ),
+    "no side draw in the recurrences": (
+        "cascade/_kernels/thiele.py",
+        {"reach = plus(times(uptake, ratio), drawn)": "reach = times(uptake, ratio)"},
+        ["test_sweeps.py::test_the_sweeps_keep_a_state_with_any_options"],
+    ),
+    "no rounding in the sparse proof": (
+        "cascade/_local/inverse.py",
+        {"Floats], dot_error)": "Floats], lambda u, n: 0.0 * u)"},
+        [
+            "test_sparse_proof.py::test_rounding_hides_neither_a_singular_matrix_nor_a_nearly_singular_one"  # noqa: E501
+        ],
+    ),
+    "no change of the Jacobian over a box": (
+        "cascade/_local/preconditioners.py",
+        {"apart * v[pattern.column]": "0.0 * v[pattern.column]"},
+        ["test_sparse_proof.py::test_a_close_pair_of_roots_is_never_taken_for_one"],
+    ),
     "no error in the atlas": (
         "cascade/_kernels/march.py",
         {"load(fit.offsets, output) if is_known": "point(fit.offsets[output, 0]) if is_known"},

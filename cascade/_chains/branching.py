@@ -9,9 +9,7 @@ from .._kernels.interval import Floats, Indices
 from .setting import Setting
 
 _WIDEST_FLOW = 3.0  # a range of flows counts as at most this wide, in its logarithm
-import os
-
-WT, WZ, WM = eval(os.environ.get("W", "2,1,1"))
+_END_WEIGHT = 2.0  # the temperature of an end fixes more than one inside
 
 
 class Branching:
@@ -40,9 +38,9 @@ class Branching:
         score[self._inside] = 0.02 * root_width[self._inside]
         if len(self._temperatures):
             widths = log_width[self._temperatures]
-            score[self._temperatures[widths.argmax()]] = WM * widths.mean()
-        score[self._ends] = WT * log_width[self._ends]
-        score[self._fractions] = WZ * root_width[self._fractions]
+            score[self._temperatures[widths.argmax()]] = widths.mean()
+        score[self._ends] = _END_WEIGHT * log_width[self._ends]
+        score[self._fractions] = root_width[self._fractions]
         if len(self._flows):
             best_known = self._flows[log_width[self._flows].argmin()]
             score[best_known] = min(log_width[best_known], _WIDEST_FLOW)

@@ -49,6 +49,28 @@ def _common_terms(formulas: Sequence[sympy.Lambda]) -> set[Expr]:
     return set.intersection(*(set(sympy.Add.make_args(formula.expr)) for formula in formulas))
 
 
+def _when_pure(terms: Sequence[Expr], x: Sequence[Expr], i: int, T: Expr, P: Expr) -> list[Expr]:
+    """About what these terms are in pure component i, if that depends on the temperature.
+
+    It moves from the remainder to the curve, so it need not be exact. A group method's remainder
+    would otherwise vary with T far more than the activity coefficient does.
+    """
+    corner = {fraction: sympy.Integer(k == i) for k, fraction in enumerate(x)}
+    value = sympy.Add(*(term.xreplace(corner) for term in terms if not term.has(P)))
+    return [value] if value.has(T) and _is_defined_everywhere(value, T) else []
+
+
+def _is_defined_everywhere(formula: Expr, T: Expr) -> bool:
+    """For all positive temperatures, as far as SymPy can tell."""
+    positive = formula.xreplace({T: sympy.Dummy(positive=True)})
+    return all(
+        part.args[0].is_positive
+        if part.is_Pow or part.func is sympy.log
+        else part.is_Add or part.is_Mul or part.func is sympy.exp or (part.is_Atom and part.is_real)
+        for part in sympy.preorder_traversal(positive)
+    )
+
+
 def volatilities(setting: Setting, coldness: Interval) -> Property:
     """Curves for each component, relative to the last one, which is common to all.
 
@@ -60,7 +82,12 @@ def volatilities(setting: Setting, coldness: Interval) -> Property:
     if chain.has_temperature:
         common = {term for term in common if term.free_symbols == {P}}
     terms = [[t for t in sympy.Add.make_args(f.expr) if t not in common] for f in chain.log_ratios]
-    pure = [_sum([t for t in own if not t.has(*x, P)]) for own in terms]
+    mixed = [[t for t in own if t.has(*x, P)] for own in terms]
+    alone = [_when_pure(own, x, i, T, P) for i, own in enumerate(mixed)]
+    pure = [
+        _sum([*(t for t in own if not t.has(*x, P)), *moved])
+        for own, moved in zip(terms, alone, strict=True)
+    ]
     sketch = Sketch(setting.values)
     variable = sketch.variable(*coldness)
     sketch.let(1 / variable, T)
@@ -68,7 +95,10 @@ def volatilities(setting: Setting, coldness: Interval) -> Property:
     mean = sketch.let(sympy.Add(*logs) / len(logs))
     shared = mean if chain.has_temperature else mean - variable
     curves = _curves(setting, sketch, [*(own - mean for own in logs), shared])
-    rest = [_sum([t for t in own if t.has(*x, P)]) for own in terms]
+    rest = [
+        _sum([*own, *(sympy.Mul(-1, t, evaluate=False) for t in moved)])
+        for own, moved in zip(mixed, alone, strict=True)
+    ]
     return Property(curves, _remainder(setting, (*x, T, P), rest))
 
 
@@ -124,4 +154,6 @@ def _remainder(
     nodes = [sketch.node(function) for function in functions]
     layout, tape, box = sketch.lay_out(nodes)
     observed = np.array([layout.place[node] for node in nodes])
+    summation = tape.rows[0]  # it tightens every node, as the fractions may be far apart
+    tape = tape._replace(tied_by=np.where(np.arange(len(box)) > summation, summation, -1))
     return Remainder(tape, new_forms(tape), box, box.copy(), observed)

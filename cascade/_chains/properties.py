@@ -1,5 +1,6 @@
 """Keeps the volatilities and heats in a profile up to date with its ranges."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +9,13 @@ import sympy
 from .._kernels.chain import Profile, cell_numbers
 from .._kernels.curves import Curves, fit_lines
 from .._kernels.interval import EMPTY, ENTIRE, Floats, Indices
-from .._kernels.remainders import narrow_remainders
+from .._kernels.remainders import Pieces, narrow_remainders, new_pieces
 from .._kernels.saturation import Slabs, narrow_saturated, new_slabs
 from ..structure import LIQUID, VAPOR
 from . import formulas
 from .setting import Setting
 
+MOST_PIECES = 200
 _SLABS, _SAMPLES = 8, 40
 _WITHOUT_TEMPERATURE = (-710.0, 710.0)  # the logarithm of a mean volatility
 
@@ -31,7 +33,7 @@ class Properties:
         span = np.nextafter(1.0 / high, 0.0), np.nextafter(1.0 / low, np.inf)
         profile.coldness[...] = span = span if chain.has_temperature else _WITHOUT_TEMPERATURE
         self._tables: list[_Table] = []
-        self._remainders: list[tuple[formulas.Remainder, Indices, Indices]] = []
+        self._remainders: list[tuple[formulas.Remainder, Pieces, Indices]] = []
         self._add(formulas.volatilities(setting, span), None, trays, profile.excess)
         self.is_ideal = not self._remainders
         profile.heats[..., 3:] = ENTIRE
@@ -59,9 +61,9 @@ class Properties:
         if split.remainder:
             conditions = cell_numbers(profile, profile.T)[:, None]
             inputs = np.hstack([cell_numbers(profile, profile.z[side or LIQUID]), conditions])
-            self._remainders.append(
-                (split.remainder, inputs[trays], cell_numbers(profile, left)[trays])
-            )
+            places = np.hstack([inputs, cell_numbers(profile, left)])[trays]
+            pieces = new_pieces(split.remainder.tape, left.shape[1], len(trays), MOST_PIECES)
+            self._remainders.append((split.remainder, pieces, places))
             left[trays] = ENTIRE
 
     def _cut_slabs(self, pressures: list[float]) -> None:
@@ -92,17 +94,21 @@ class Properties:
             if not profile.flow[side, j - side].any():
                 profile.heats[side, j, :, 1:3] = profile.origin
 
-    def refit(self) -> bool:
+    def refit(self, pieces: int, check: Callable[[], None]) -> bool:
         """False if a property is undefined all over a tray that needs it."""
         profile = self._profile
         for side, trays, curves in self._tables:
             lines = profile.log_ratios if side is None else profile.heats[side]
             if not fit_lines(curves, trays, profile.coldness, lines):
                 return False
-        return all(
-            narrow_remainders(*remainder, profile.cells, inputs, outputs)
-            for remainder, inputs, outputs in self._remainders
-        )
+        for remainder, cover, places in self._remainders:
+            step = len(places) if pieces == 1 else 1
+            for first in range(0, len(places), step):
+                check()
+                trays = first, first + step
+                if not narrow_remainders(*remainder, cover, profile.cells, places, trays, pieces):
+                    return False
+        return True
 
     def saturate(self) -> bool:
         return all(narrow_saturated(self._profile, *arguments) for arguments in self._slabs)

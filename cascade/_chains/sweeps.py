@@ -12,7 +12,7 @@ from .._kernels.sweep import narrow_balances, sweep
 from .._kernels.thiele import narrow_components
 from .._local.newton import never_stop
 from ..structure import LIQUID, VAPOR
-from .properties import Properties
+from .properties import MOST_PIECES, Properties
 from .setting import Setting
 from .smoothing import Smoothing
 from .ties import Ties
@@ -42,6 +42,7 @@ class Sweeps:
         self._properties = Properties(setting, profile, self._trays)
         self._smoothing = Smoothing.of(chain, profile, self._trays, self._ties)
         self._blank = profile.cells.copy()
+        self.is_covering = False  # whether wide ranges of compositions are cut into pieces
         self.is_ideal, self.width, self.is_gaining = self._properties.is_ideal, np.inf, False
 
     def __getstate__(self) -> dict[str, Any]:
@@ -56,10 +57,13 @@ class Sweeps:
         ranges[:] = self._ties.ranges
         return True
 
+    def _refit(self) -> bool:
+        return self._properties.refit(MOST_PIECES if self.is_covering else 1, self._check)
+
     def _sweep(self, is_thorough: bool) -> bool:
         profile, properties = self.profile, self._properties
         return (
-            properties.refit()
+            self._refit()
             and narrow_balances(profile)
             and (not is_thorough or properties.saturate())
             and narrow_by_heats(profile)
@@ -85,7 +89,7 @@ class Sweeps:
             if not self.is_gaining or width < min(_FIRST_TARGET, 0.03 * widths[0]):
                 break
             is_slow = done and _SLOW * widths[-2] < width < _SMOOTHED
-            if is_slow and self._smoothing and not (self._properties.refit() and self._smoothing()):
+            if is_slow and self._smoothing and not (self._refit() and self._smoothing()):
                 return False
         self.width, ranges[:] = widths[-1], self._ties.ranges
         return True

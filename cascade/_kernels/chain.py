@@ -62,14 +62,8 @@ class Profile(NamedTuple):
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy's arrays must be parts of its own `cells`."""
         last, components = len(self.K) - 2, len(self.origin)
-        return _restored, (
-            last,
-            components,
-            self.has_sensible_heat,
-            self.cells,
-            self.log_ratios,
-            self.heats,
-        )
+        arrays = self.cells, self.log_ratios, self.heats
+        return _restored, (last, components, self.has_sensible_heat, *arrays)
 
 
 def _restored(last: int, components: int, has_sensible_heat: bool, *arrays: Floats) -> Profile:
@@ -82,25 +76,15 @@ def new_profile(last: int, components: int, has_sensible_heat: bool) -> Profile:
     trays = last + 2
     shapes: list[tuple[int, ...]] = [(2, trays, components), *[(trays, components)] * 2]
     shapes += [*[(trays,)] * 3, *[(2, trays)] * 2, (trays, components), (trays,), (trays,)]
-    shapes += [
-        (trays, components + 1),
-        (trays, components),
-        (2, trays),
-        (2,),
-        (trays,),
-        (2, trays),
-        (components,),
-        (7, trays),
-    ]
-    shapes += [(8, components)]
+    shapes += [(trays, components + 1), (trays, components), (2, trays), (2,), (trays,)]
+    shapes += [(2, trays), (components,), (7, trays), (8, components)]
     ends = np.cumsum([np.prod(shape) for shape in shapes])
     cells = np.zeros((ends[-1], 2))
     parts = zip(np.split(cells, ends[:-1]), shapes, strict=True)
     intervals = [part.reshape(*shape, 2) for part, shape in parts]
+    order = np.tile(np.arange(components), (3, 1))
     lines = np.zeros((trays, components + 1, 5)), np.zeros((2, trays, components, 5))
-    return Profile(
-        has_sensible_heat, cells, *intervals, np.tile(np.arange(components), (3, 1)), *lines
-    )
+    return Profile._make([has_sensible_heat, cells, *intervals, order, *lines])
 
 
 def cell_numbers(profile: Profile, part: Floats) -> Indices:

@@ -54,10 +54,8 @@ def _bound(row: Floats, order: Indices, z: Floats, multiplier: float, end: int) 
     least, which = INF, end if multiplier > 0.0 else 1 - end
     for place in range(2):
         for i in range(len(z)):
-            heat, penalty = (
-                row[_HEAT + place, i, end],
-                multiplier * (row[_RATIO + place, i, which] - 1.0),
-            )
+            heat = row[_HEAT + place, i, end]
+            penalty = multiplier * (row[_RATIO + place, i, which] - 1.0)
             slack = dot_error(abs(heat) + abs(penalty) + abs(multiplier), 3)
             store(row[_JOINED], i, point(heat + penalty + (slack if end else -slack)))
         sort_order(row[_JOINED], order)
@@ -85,11 +83,8 @@ def _best_bound(
 def _saturated_heat(profile: Profile, slabs: Slabs, side: int, j: int, z: Floats) -> Interval:
     row, sign, found = profile.row, 1.0 - 2.0 * side, EMPTY
     for slab in range(len(slabs.ends)):
-        ends, heats, scale = (
-            meet(load(slabs.ends, slab), load(profile.coldness, j)),
-            slabs.heats[slab],
-            0.0,
-        )
+        ends = meet(load(slabs.ends, slab), load(profile.coldness, j))
+        heats, scale = slabs.heats[slab], 0.0
         if ends[0] > ends[1]:
             continue
         gather_lines(
@@ -98,9 +93,8 @@ def _saturated_heat(profile: Profile, slabs: Slabs, side: int, j: int, z: Floats
         for i in range(len(z)):
             slope, offset = row[SLOPE, i, 0], load(row[OFFSET], i)
             low, high = offset if sign > 0.0 else neg(offset)
-            low -= 0.13 * (slope * (ends[1] - ends[0])) ** 2 + 1e-14 * abs(
-                low
-            )  # the sag of exp below its chord
+            sag = 0.13 * (slope * (ends[1] - ends[0])) ** 2  # of exp, below its chord
+            low -= sag + 1e-14 * abs(low)
             for place in range(2):
                 least = exp_of_line(sign * slope, ends[place], low, 0)
                 store(

@@ -116,7 +116,7 @@ def _divide(line: Floats, pivot: float) -> None:
 
 @inner
 def _combine(rows: Rows, smoother: Smoother) -> None:
-    """For each target: the slopes in units of the radii, their limits, and the size of all terms."""
+    """For each target: the slopes in units of the radii, their limits, and the terms' size."""
     scales, combined = smoother.scales, smoother.combined
     multipliers, value, doubt, size = (
         smoother.sums[0],

@@ -12,7 +12,7 @@ from .jit import inline, inner, kernel
 from .rounding import INF
 
 Beyond = tuple[Interval, Interval, Interval]  # the uptake, the supply and the level
-_RATIO, _SUM, _UPTAKE, _SUPPLY, _LEVEL = 0, 2, 4, 5, 6  # the rows of scratch; the first two by side
+_RATIO, _UPTAKE, _SUPPLY, _LEVEL = 0, 4, 5, 6  # the rows of scratch; the first by side
 
 
 @inner

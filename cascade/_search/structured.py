@@ -19,7 +19,8 @@ from .highs import LinearPruning
 from .space import FINEST, Space, middle_cut
 
 _NARROW = 1e-3
-_MOST_IN_AN_ATLAS = 3
+_MOST_IN_AN_ATLAS = 3  # with more components, it is a last resort
+_HOPELESS = 4.0  # sweeps that stall at this width gain little from cuts
 
 
 class StructuredSpace(Space):
@@ -30,9 +31,8 @@ class StructuredSpace(Space):
         self._setting: Setting | None = setting
         self._check = check
         self._sweeps, self._branching = Sweeps(setting, check), Branching(setting)
-        self._wants_march = (
-            setting.chain.components <= _MOST_IN_AN_ATLAS or not self._sweeps.is_ideal
-        )
+        self._is_few = setting.chain.components <= _MOST_IN_AN_ATLAS
+        self._wants_march = self._is_few or not self._sweeps.is_ideal
         self._march: March | None = None
         self._pruning: LinearPruning | None = None
         self._rest = self._pause = 0
@@ -57,6 +57,7 @@ class StructuredSpace(Space):
 
     def _narrow(self, box: Floats) -> bool:
         ranges, nodes, march = self._parts(box)
+        self._sweeps.is_covering = march is None and not self._is_few
         if march is None:
             return self._sweeps(ranges)
         if not (march.is_defined() and march(nodes) and march.read_out(nodes, ranges)):
@@ -116,7 +117,7 @@ class StructuredSpace(Space):
             return super().split(box, coordinate)
         if self._sweeps.is_gaining:
             return [box]
-        if march := self._marching():
+        if (self._is_few or self._sweeps.width > _HOPELESS) and (march := self._marching()):
             grown = np.vstack([box, march.whole])
             return [grown] if march.take_in(grown[self._size :], box) else []
         other = box.copy()

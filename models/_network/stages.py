@@ -31,9 +31,12 @@ class Stage(Node):
         duty: Expr | None = sympy.S.Zero,
         T: Expr | None = None,
         vapor_fraction: Expr | None = None,
+        main: int = 0,
     ) -> None:
-        """With a `vapor_fraction`, the outlets are shares of one mole and have no variables."""
+        """With a `vapor_fraction`, the outlets are shares of one mole and have no variables.
+        `main` is then the most plentiful component."""
         super().__init__(scope, label)
+        self._main = main
         self._properties, self._pressure = properties, pressure
         self._efficiency, self._duty = efficiency, duty
         least = LEAST_FRACTION if has_floor or efficiency < 1.0 else 0.0
@@ -62,7 +65,10 @@ class Stage(Node):
         return self._properties.heat(phase, z, self.T)
 
     def _write(self) -> None:
-        self._surplus = self._write_balances(self.x)
+        is_divided, has_temperature = not self._flows, self._properties.has_temperature
+        # Constant volatilities are blind to the liquid's sum, and at a dew point so are balances.
+        is_blind = is_divided and not has_temperature
+        self._surplus = self._write_balances(self.x, self._main if is_blind else None)
         if self._duty is not None:
             self._require("heat balance", self._surplus + self._duty)
         reached = self._properties.vapor_over(self.x, self.T, self._pressure)
@@ -73,10 +79,9 @@ class Stage(Node):
         for name, fraction, value in zip(self._scope.names, self.y, reached, strict=True):
             self._require("equilibrium", fraction - value, name)
         # Shares of one mole already have sums that average 1, and constant volatilities fix one.
-        is_divided, has_temperature = not self._flows, self._properties.has_temperature
         if is_divided and has_temperature:
             self._require("summation", total(self.y) - total(self.x))
-        self._require("liquid summation", total(self.x) - 1, redundant=is_divided)
+        self._require("liquid summation", total(self.x) - 1, redundant=is_divided and not is_blind)
         is_implied = is_divided or not has_temperature
         self._require("vapor summation", total(self.y) - 1, redundant=is_implied)
 
