@@ -26,6 +26,7 @@ SECTIONS = {
 wanted = sys.argv[1:] or list(SECTIONS)
 if not SECTIONS.keys() >= set(wanted):
     sys.exit(f"The sections are: {', '.join(SECTIONS)}.")
-solve_all(columns.paper(1, 1))  # loads the kernels
+for column in (columns.azeotropic(14, 0.45), many.ideal(4, 12), columns.mass_reflux(96, 3)):
+    solve_all(column)  # loads the kernels
 for section in wanted:
     print(f"{section}\n{SECTIONS[section]()}\n", flush=True)

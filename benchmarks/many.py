@@ -76,7 +76,6 @@ def components() -> Table:
         _named("acetone, methanol, water", 45, "UNIFAC", 10),
         ("glycol_extractive", _glycol_extractive),
     ]
-    timed(functools.partial(by_name, ["hexane", "benzene", "heptane"], 12))  # loads the kernels
     t, rows = unit_seconds(), []
     for name, build in problems:
         seconds, result = timed(build, time_limit=t)
@@ -88,7 +87,6 @@ def components() -> Table:
 
 def random_columns(count: int = 200) -> Table:
     """Each search is stopped at t / 4."""
-    timed(alkanes_8)
     t, kinds = unit_seconds(), dict[str, list[float]]()
     for seed in range(count):
         build, _ = zeotropic(seed)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks import columns
-from cascade import CascadeError, CascadeWarning, ConvergenceError, solve, solve_all
+from cascade import CascadeError, CascadeWarning, ConvergenceError, ModelError, solve, solve_all
 from cascade._search.structured import StructuredSpace
 from cascade.models import Column, DewPoint, Feed, Flash, SideDraw
 from cascade.thermo import Antoine, Component, Margules, Mixture, T
@@ -38,6 +38,13 @@ def test_a_property_that_no_equation_uses_removes_no_root():
     state = solve(column)
     assert state.proved and max(state[n] for n in column.variables if n.startswith("T[")) > 369.8
     assert_among(state, solve_all(column))
+
+
+def test_a_feed_needs_the_enthalpies_only_of_its_own_phases():
+    given = {"energy": "enthalpy", "reflux_ratio": 3, "distillate": 0.3}
+    Column(LIGHT, 3, 10e5, Feed(3, EVEN, vapor_fraction=1), **given)
+    with pytest.raises(ModelError, match="a feed's liquid is undefined at 4"):
+        Column(LIGHT, 3, 10e5, Feed(3, EVEN, vapor_fraction=0.99), **given)
 
 
 def test_a_correlation_that_cuts_the_domain_is_named():
@@ -163,7 +170,7 @@ def round_trip(seed):
     plain |= {"boilup_ratio": rng.uniform(0.5, 6)} if options["reboiler"] else {}
     try:
         state = solve(Column(mixture, stages, **options, **plain), time_limit=20)
-    except ConvergenceError:
+    except (ConvergenceError, ModelError):  # as for a feed where a correlation is undefined
         return False
     given = read_off(state, rng, len(plain)) if plain else {}
     given |= dict(rng.sample(list(plain.items()), len(plain) - len(given)))

@@ -20,7 +20,7 @@ from .space import FINEST, Space, middle_cut
 
 _NARROW = 1e-3
 _MOST_IN_AN_ATLAS = 3  # with more components, it is a last resort
-_HOPELESS = 4.0  # sweeps that stall at this width gain little from cuts
+_HOPELESS = 6.0  # sweeps that stall at this width gain little from cuts
 
 
 class StructuredSpace(Space):

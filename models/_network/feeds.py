@@ -101,9 +101,14 @@ class _FeedHeat:
         )
 
     def _of_state(self, state: Any, properties: Properties | None = None) -> float:
-        liquid = self._heat("liquid", state.x, state.T, properties)
-        vapor = self._heat("vapor", state.y, state.T, properties)
-        return liquid + state.vapor_fraction * (vapor - liquid)
+        share, heats = state.vapor_fraction, []
+        for phase, fractions, amount in (("liquid", state.x, 1 - share), ("vapor", state.y, share)):
+            try:
+                heats.append(self._heat(phase, fractions, state.T, properties))
+            except ModelError:
+                if amount:  # a first drop or bubble needs no enthalpy
+                    raise
+        return heats[0] + share * (heats[-1] - heats[0])
 
     def _at_fraction(self, z: Floats, pressure: float, share: float) -> float:
         _checks.share(share, "A feed's vapor_fraction")

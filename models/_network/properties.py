@@ -147,7 +147,12 @@ class Properties:
         heat = self.heat(phase, numbers, sympy.Float(0.0 if math.isnan(kelvin) else kelvin))
         if isinstance(heat, Call):
             heat = heat.args[0](*heat.args[1:])
-        return _checks.real(heat, f"The enthalpy of the {phase} at {kelvin:g} K")
+        if not heat.is_real:
+            raise ModelError(
+                f"The enthalpy of a feed's {phase} is undefined at {kelvin:g} K. Give correlations "
+                "that hold there, or change the feed's condition."
+            )
+        return float(heat)
 
     def rough_enthalpy(self, phase: str, fractions: Floats, kelvin: float) -> float:
         """From the fractions of all of the mixture's components."""
