@@ -46,7 +46,7 @@ FAULTS = {
         "cascade/_local/inverse.py",
         {"Floats], dot_error)": "Floats], lambda u, n: 0.0 * u)"},
         [
-            "test_sparse_proof.py::test_rounding_hides_neither_a_singular_matrix_nor_a_nearly_singular_one"  # noqa: E501
+            "test_sparse_proof.py::test_rounding_hides_neither_a_singular_matrix_nor_a_nearly_singular_one"
         ],
     ),
     "no change of the Jacobian over a box": (

@@ -22,7 +22,9 @@ TALL = {
 }
 
 
-@pytest.mark.parametrize("name", TALL)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * ("60" in name)) for name in TALL]
+)
 def test_all_published_states_with_their_traces(name):
     column = TALL[name]()
     result = solve_all(column)
@@ -133,13 +135,13 @@ def cross_check(seed):
     return general.complete, len(marched.solutions)
 
 
-@pytest.mark.parametrize("seeds", [range(40), pytest.param(range(40, 400), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(20), pytest.param(range(20, 400), marks=pytest.mark.slow)])
 def test_the_structured_search_agrees_with_the_general_one(seeds):
     finished, states = np.array([cross_check(seed) for seed in seeds]).T
     assert finished.mean() > 0.8 and (states > 0).mean() > 0.6
 
 
-@pytest.mark.parametrize("seeds", [range(12), pytest.param(range(12, 150), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 150), marks=pytest.mark.slow)])
 def test_the_march_finds_every_state_that_the_local_solver_does(seeds):
     for seed in seeds:
         column = random_column(seed, most_stages=25)
@@ -148,7 +150,7 @@ def test_the_march_finds_every_state_that_the_local_solver_does(seeds):
         assert_among(solve(column), result)
 
 
-@pytest.mark.parametrize("count", [60, pytest.param(300, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [30, pytest.param(300, marks=pytest.mark.slow)])
 def test_solve_converges_on_random_feasible_columns(count):
     failures = 0
     for seed in range(count):

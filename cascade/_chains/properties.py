@@ -105,8 +105,8 @@ class Properties:
             step = len(places) if pieces == 1 else 1
             for first in range(0, len(places), step):
                 check()
-                trays = first, first + step
-                if not narrow_remainders(*remainder, cover, profile.cells, places, trays, pieces):
+                batch = first, first + step
+                if not narrow_remainders(*remainder, cover, profile.cells, places, batch, pieces):
                     return False
         return True
 
