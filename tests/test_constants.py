@@ -11,7 +11,7 @@ import sympy
 from sympy import Eq, Rational, cos, exp, log, pi, sin, sqrt
 
 from cascade import ConvergenceError, Model, Reason, Result, solve, solve_all
-from cascade._compile.sketch import enclose
+from cascade.enclosures import enclose
 
 from .helpers import holds, one_variable
 

@@ -159,6 +159,9 @@ def read_off(state, rng, count):
         {"bottoms_recovery": {name: bottom.flows[i] / fed[i]}},
         {"temperature": {stage + 1: state.T[stage]}},
     ]
+    # A share near 1, or the temperature of a pure liquid, rounds away what it says of the state.
+    closeness = [0, 0, top.z[i], bottom.z[i], bottom.flows[i] / fed[i], state.x[stage].max()]
+    cuts = [cut for cut, share in zip(cuts, closeness, strict=True) if share < 0.9999]
     return rng.choice(cuts) | (rng.choice([*heats, None]) or {} if count == 2 else {})
 
 
