@@ -54,7 +54,10 @@ class _Drum(Graph):
         scope, feed = self._scope, self._enter(one_mole(self._scope, "feed", z))
         T, P, share = (self._condition(name, value) for name, value in given.items())
         scope.watch(self._check_conditions)
-        options = {"duty": None, "T": T, "vapor_fraction": share, "main": np.argmax(z[z > 0])}
+        options = {"duty": None, "T": T, "vapor_fraction": share}
+        if mixture.relative_volatility and given["vapor_fraction"] == 1:
+            # Neither constant volatilities nor the balances of a dew point fix the liquid's sum.
+            options["implied"] = np.argmax(z[z > 0])
         self._add(Stage(scope, self._properties, None, P, **options), feed)
         self._write()
 

@@ -70,9 +70,9 @@ def test_flow_limits_follow_a_duty():
 @pytest.mark.parametrize(("share", "x"), [(1, 1 / 3), (0.5, 2**0.5 - 1), (0, 0.5)])
 def test_a_flash_with_constant_volatilities(share, x):
     mixture = Mixture(["a", "b"], relative_volatility=[2, 1])
-    flash = Flash(mixture, EVEN, vapor_fraction=0.3)
-    flash.set(vapor_fraction=share)
-    for unit in [flash, *[DewPoint(mixture, EVEN)] * (share == 1)]:
+    dew = DewPoint(mixture, EVEN)
+    dew.set(vapor_fraction=share)
+    for unit in (dew, Flash(mixture, EVEN, vapor_fraction=share)):
         result = solve_all(unit)
         assert result.complete and [s.x[0] for s in result.solutions] == pytest.approx([x])
 

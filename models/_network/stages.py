@@ -31,12 +31,12 @@ class Stage(Node):
         duty: Expr | None = sympy.S.Zero,
         T: Expr | None = None,
         vapor_fraction: Expr | None = None,
-        main: int = 0,
+        implied: int | None = None,
     ) -> None:
         """With a `vapor_fraction`, the outlets are shares of one mole and have no variables.
-        `main` is then the most plentiful component."""
+        The liquid's summation then takes the place of the balance of the component `implied`."""
         super().__init__(scope, label)
-        self._main = main
+        self._implied = implied
         self._properties, self._pressure = properties, pressure
         self._efficiency, self._duty = efficiency, duty
         least = LEAST_FRACTION if has_floor or efficiency < 1.0 else 0.0
@@ -66,9 +66,7 @@ class Stage(Node):
 
     def _write(self) -> None:
         is_divided, has_temperature = not self._flows, self._properties.has_temperature
-        # Constant volatilities are blind to the liquid's sum, and at a dew point so are balances.
-        is_blind = is_divided and not has_temperature
-        self._surplus = self._write_balances(self.x, self._main if is_blind else None)
+        self._surplus = self._write_balances(self.x, self._implied)
         if self._duty is not None:
             self._require("heat balance", self._surplus + self._duty)
         reached = self._properties.vapor_over(self.x, self.T, self._pressure)
@@ -81,7 +79,8 @@ class Stage(Node):
         # Shares of one mole already have sums that average 1, and constant volatilities fix one.
         if is_divided and has_temperature:
             self._require("summation", total(self.y) - total(self.x))
-        self._require("liquid summation", total(self.x) - 1, redundant=is_divided and not is_blind)
+        follows = is_divided and self._implied is None
+        self._require("liquid summation", total(self.x) - 1, redundant=follows)
         is_implied = is_divided or not has_temperature
         self._require("vapor summation", total(self.y) - 1, redundant=is_implied)
 
@@ -181,7 +180,7 @@ class Settler(LiquidStage):
         self, scope: Scope, properties: Properties, T: Expr, letters: Sequence[str], main: int
     ) -> None:
         super().__init__(scope, properties, None, T, letters)
-        self._main = main
+        self._implied = implied
         shares = self._first_shares()
         self.shares = [*shares, 1 - total(shares)]
         for p, share in enumerate(self.shares):
