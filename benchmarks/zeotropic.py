@@ -76,7 +76,6 @@ def _specifications(rng: random.Random, state: Any, mixture: Mixture) -> dict[st
     return boiling[0] | boiling[5] if kind < 0.2 else rng.choice(boiling) | rng.choice(cuts)
 
 
-@functools.cache
 def zeotropic(seed: int) -> tuple["functools.partial[Column]", Any]:
     """How to build a column, and one of its steady states."""
     rng = random.Random(seed)

@@ -238,6 +238,7 @@ class Model:
         constraints = tuple(self._constraints.values())
         if self._structure is None:
             self._structure = Structure(self._reader(), self._bounds, constraints, check)
+        check()
         domain, last = self._domain(), self._compiled
         if (
             last is None

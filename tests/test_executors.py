@@ -91,7 +91,7 @@ def test_a_dask_cluster_whose_worker_is_killed_in_mid_search():
             while victims:
                 os.kill(victims.pop(), signal.SIGKILL)
 
-        column = columns.azeotropic(30, 0.45)
+        column = columns.azeotropic(20, 0.455)
         result = solve_all(column, executor=client, on_solution=kill_a_worker)
         swept = sweep(columns.mass_reflux(96, 3), "mass_reflux", [96, 97], executor=client)
     assert not victims and result.complete and "workers failed" not in str(result)

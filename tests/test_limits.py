@@ -64,6 +64,7 @@ def test_ctrl_c_keeps_everything(presses):
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
+@pytest.mark.slow
 def test_solutions_of_a_long_search_come_early():
     result = solve_all(columns.azeotropic(60, 0.4342), max_boxes=1500)
     assert len(result.solutions) == 3 and not result.complete

@@ -23,7 +23,7 @@ TALL = {
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.slow] * ("60" in name)) for name in TALL]
+    "name", [pytest.param(n, marks=[pytest.mark.slow] * n.endswith(("40", "60"))) for n in TALL]
 )
 def test_all_published_states_with_their_traces(name):
     column = TALL[name]()

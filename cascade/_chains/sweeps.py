@@ -38,8 +38,9 @@ class Sweeps:
             unknown[...] = ENTIRE
         for j in chain.stages:
             profile.efficiency[j] = chain.trays[j].efficiency
-        self._ties = Ties(setting, profile)
+        self._ties = Ties(setting, profile, check)
         self._properties = Properties(setting, profile, self._trays)
+        check()
         self._smoothing = Smoothing.of(chain, profile, self._trays, self._ties)
         self._blank = profile.cells.copy()
         self.is_covering = False  # whether wide ranges of compositions are cut into pieces

@@ -1,6 +1,6 @@
 """A tape that ties the profile of a chain to the model's variables and its other equations."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import sympy
@@ -22,7 +22,7 @@ _FORMS = np.array([Step.AFFINE])
 
 
 class Ties:
-    def __init__(self, setting: Setting, profile: Profile) -> None:
+    def __init__(self, setting: Setting, profile: Profile, check: Callable[[], None]) -> None:
         sketch, self._profile, self._size = Sketch(setting.values), profile, setting.system.size
         for name in setting.system.names:
             sketch.let(sketch.variable(*ENTIRE), sympy.Symbol(name))
@@ -32,9 +32,10 @@ class Ties:
             sketch.require(equation)
         places, nodes = list[int](), list[int]()
         for part, expressions in _quantities(setting, profile):
+            check()
             places += cell_numbers(profile, part[: len(expressions)]).tolist()
             nodes += map(sketch.node, expressions)
-        layout, self.tape, self._whole = sketch.lay_out(nodes)
+        layout, self.tape, self._whole = sketch.lay_out(nodes, check)
         self._places, self._nodes = np.array(places), np.array([layout.place[n] for n in nodes])
         profile.cells[self._places] = ENTIRE
         self.box, self.work = self._whole.copy(), new_workspace(self.tape)

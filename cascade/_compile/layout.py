@@ -1,6 +1,6 @@
 """Lays a DAG out as a tape. The layout does not depend on the values of parameters."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
 
 import numpy as np
@@ -35,9 +35,11 @@ class Layout:
         rows: Sequence[int],
         equations: int,
         observed: Sequence[int] = (),
+        check: Callable[[], None] = lambda: None,
     ) -> None:
         known = set(variables)
         self.graph = dag.graph([*rows, *observed], known)
+        check()
         planes = [row for row in rows[:equations] if known.issuperset(dag.nodes[row].operands)]
         known.update(planes)
         order = [*variables, *planes, *(node for node in self.graph if node not in known)]
@@ -48,12 +50,14 @@ class Layout:
         self._coefficients = _flat([n.coefficients or [0] * len(n.operands) for n in nodes])
         self._constants = np.array([node.constant for node in nodes], np.int64)
 
+        check()
         op = np.array([node.op for node in nodes], np.int64)
         first, operand = _offsets(operands), _flat(operands)
         has_symbol = np.bincount(operand, minlength=len(nodes)) > 1
         has_symbol[: len(variables)] = True
         own_symbol = np.where(has_symbol, np.cumsum(has_symbol) - 1, -1)
         supports = _supports(operands, own_symbol.tolist())
+        check()
         is_argument = np.zeros(len(nodes), np.bool_)
         is_argument[operand[np.repeat(op != ops.LINEAR, np.diff(first))]] = True
         plane_nodes = range(len(variables), len(variables) + len(planes))

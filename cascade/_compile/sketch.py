@@ -1,7 +1,7 @@
 """A tape written step by step, with a symbol for each step so that expressions stay small."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import sympy
@@ -52,10 +52,12 @@ class Sketch:
         row = self.dag.constraint(self._translator.term(expression))
         (self._equations if kind is Kind.EQUATION else self._inequalities).append(row)
 
-    def lay_out(self, observed: Sequence[int]) -> tuple[Layout, Tape, Floats]:
+    def lay_out(
+        self, observed: Sequence[int], check: Callable[[], None] = lambda: None
+    ) -> tuple[Layout, Tape, Floats]:
         """The layout, its tape and its whole box."""
         rows = self._equations + self._inequalities
-        layout = Layout(self.dag, self._variables, rows, len(self._equations), observed)
+        layout = Layout(self.dag, self._variables, rows, len(self._equations), observed, check)
         tape = layout.bind(self.constants())
         box = new_box(tape, np.array([-np.inf, np.inf]))
         for node, (low, high) in self._bounds:

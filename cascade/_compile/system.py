@@ -61,7 +61,9 @@ class Structure:
             [node_of[name] for name in self.names],
             [root for _, root, _ in roots],
             int(np.sum(self.kinds <= Kind.REDUNDANT)),
+            check=check,
         )
+        check()
         square = self.layout.tape.rows[self.kinds == Kind.EQUATION]
         self.pattern = _pattern(self.layout.tape, square)
         equations = [constraint.name for constraint in self.constraints[: len(square)]]
