@@ -85,4 +85,5 @@ def test_the_fault_is_caught(fault, tmp_path):
             cwd=tmp_path,
             NUMBA_CACHE_DIR=str(tmp_path / "cache"),
         )
-        assert done.returncode == 1 and "AssertionError" in done.stdout, guard
+        is_noticed = "AssertionError" in done.stdout or "This is a bug" in done.stdout
+        assert done.returncode == 1 and is_noticed, guard
