@@ -180,7 +180,7 @@ class Settler(LiquidStage):
         self, scope: Scope, properties: Properties, T: Expr, letters: Sequence[str], main: int
     ) -> None:
         super().__init__(scope, properties, None, T, letters)
-        self._implied = implied
+        self._main = main
         shares = self._first_shares()
         self.shares = [*shares, 1 - total(shares)]
         for p, share in enumerate(self.shares):
