@@ -51,7 +51,7 @@ class Branching:
 
     def cut(self, ranges: Floats, variable: int) -> float:
         low, high = ranges[variable]
-        if variable in self._products and high < 100.0 * ranges[self._products, 1].sum():
+        if variable in self._products:
             return 0.51 * low + 0.49 * high
         if variable in self._flows:  # very small flows are cut off in few steps
             return float(

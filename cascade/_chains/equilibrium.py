@@ -67,9 +67,8 @@ class Equilibrium:
             log_liquid = [own + log(sketch.let(weight)) - in_liquid for own, weight in pairs]
             log_ratios = [own + sketch.let(in_liquid - in_vapor) for own in log_ratios]
         extra = [Call(f, *(x if s == LIQUID else y), T, sympy.S.One) / HEAT_UNIT for s, f in heats]
-        nodes = [sketch.node(e) for e in [*log_liquid, *log_ratios, T, *extra]]
-        layout, self._tape, self._whole = sketch.lay_out(nodes)
-        self._observed = np.array([layout.place[node] for node in nodes])
+        outputs = [*log_liquid, *log_ratios, T, *extra]
+        self._tape, self._whole, self._observed = sketch.observe(outputs)
         self._atlas: Atlas | None = None
 
     def __getstate__(self) -> dict[str, Any]:

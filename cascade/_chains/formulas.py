@@ -134,9 +134,7 @@ def as_formula(heat: Expr, fractions: Sequence[Expr], like: sympy.Lambda) -> sym
 
 
 def _curves(setting: Setting, sketch: Sketch, functions: Sequence[Expr]) -> Curves:
-    nodes = [sketch.node(function) for function in functions]
-    layout, tape, box = sketch.lay_out(nodes)
-    observed = np.array([layout.place[node] for node in nodes])
+    tape, box, observed = sketch.observe(functions)
     return new_curves(tape, box, observed, setting.chain.last + 2)
 
 
@@ -151,9 +149,7 @@ def _remainder(
     pressures = [setting.number(tray.pressure) for tray in setting.chain.trays.values()]
     sketch.let(Between(*map(sympy.Float, around(pressures))), symbols[-1])
     sketch.require(sympy.Add(*x) - 1)
-    nodes = [sketch.node(function) for function in functions]
-    layout, tape, box = sketch.lay_out(nodes)
-    observed = np.array([layout.place[node] for node in nodes])
+    tape, box, observed = sketch.observe(functions)
     summation = tape.rows[0]  # it tightens every node, as the fractions may be far apart
     tape = tape._replace(tied_by=np.where(np.arange(len(box)) > summation, summation, -1))
     return Remainder(tape, new_forms(tape), box, box.copy(), observed)

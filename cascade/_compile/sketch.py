@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 import sympy
 
-from .._kernels.interval import Floats, Interval
+from .._kernels.interval import Floats, Indices, Interval
 from .._kernels.tape import Tape, new_box
 from .dag import Node, Term
 from .definition import Kind
@@ -65,6 +65,12 @@ class Sketch:
                 ends = box[layout.place[node]]
                 ends[:] = max(ends[0], low), min(ends[1], high)
         return layout, tape, box
+
+    def observe(self, expressions: Sequence[sympy.Expr]) -> tuple[Tape, Floats, Indices]:
+        """The tape, its whole box, and the place of each expression in it."""
+        nodes = [self.node(expression) for expression in expressions]
+        layout, tape, box = self.lay_out(nodes)
+        return tape, box, np.array([layout.place[node] for node in nodes])
 
     def constants(self) -> Floats:
         return self.dag.constants.evaluate(self._parameters)
