@@ -43,10 +43,11 @@ class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
 
 
 class CheckedCache(FunctionCache):  # type: ignore[misc]
-    def __init__(self, function: Any) -> None:
+    """The folder is named after the sources, so their path and their dates do not matter."""
+
+    def __init__(self, function: Any, folder: str) -> None:
         super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp()
-        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
+        self._cache_file = _CheckedFiles(folder, self._impl.filename_base, None)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with contextlib.suppress(OSError):  # a full disk costs the next run time, and no more

@@ -64,7 +64,7 @@ def kernel(function: Function) -> Function:
     if folder := _cache_folder(function.__module__.rpartition(".")[2]):
         users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
         try:
-            compiled._cache = CheckedCache(function)
+            compiled._cache = CheckedCache(function, folder)
         finally:
             numba.config.CACHE_DIR = users_folder
     return cast(Function, compiled)
@@ -115,7 +115,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
             if _cache_root()
             else "Set NUMBA_CACHE_DIR to a writable folder to keep them."
         )
-        print(f"Cascade is compiling its kernels (a minute or two). {later}", file=sys.stderr)
+        print(f"Cascade is compiling its kernels (a few minutes). {later}", file=sys.stderr)
 
     def on_end(self, ended: event.Event) -> None:
         pass
