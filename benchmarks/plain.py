@@ -91,16 +91,17 @@ def _log_k(x: Sequence[Expr], temperature: Expr) -> list[Expr]:
     ]  # fmt: skip
 
 
-def _short_column(flows: Matrix, temperatures: Matrix) -> Model:
-    """Reflux ratio 3, boil-up ratio 4, and the feed on the last stage."""
+def _column(flows: Matrix, temperatures: Matrix, fed: int, least: float = 0.02) -> Model:
+    """Reflux ratio 3 and boil-up ratio 4. `fed` counts stages from 1."""
     m, n, c = Model(), len(flows), range(3)
-    x = [[m.variable(f"x{i + 1}_{j + 1}", 0.02, 0.98) for i in c] for j in range(n)]
-    y = [[m.variable(f"y{i + 1}_{j + 1}", 0.02, 0.98) for i in c] for j in range(n)]
+    x = [[m.variable(f"x{i + 1}_{j + 1}", least, 1 - least) for i in c] for j in range(n)]
+    y = [[m.variable(f"y{i + 1}_{j + 1}", least, 1 - least) for i in c] for j in range(n)]
     vapor = [m.variable(f"V{j + 1}", *flows[j]) for j in range(n)]
     temperature = [m.variable(f"T{j + 1}", *temperatures[j]) for j in range(n)]
     distillate = vapor[0] / 4
     vapor.append(4 * (1 - distillate))
-    liquid = [3 * distillate, *(v - distillate for v in vapor[1:n]), 5 * (1 - distillate)]
+    between = [vapor[j] - distillate + (1 if j >= fed else 0) for j in range(1, n)]
+    liquid = [3 * distillate, *between, 5 * (1 - distillate)]
     falling, rising = [y[0], *x], [*y, x[-1]]
     heat = [
         v * sum(h * f for h, f in zip(LATENT_HEATS, s, strict=True))
@@ -113,9 +114,14 @@ def _short_column(flows: Matrix, temperatures: Matrix) -> Model:
         for i, log_k in enumerate(_log_k(x[j], temperature[j])):
             entering = liquid[j] * falling[j][i] + vapor[j + 1] * rising[j + 1][i]
             leaving = liquid[j + 1] * x[j][i] + vapor[j] * y[j][i]
-            m.equation(entering + (FEED[i] if j == n - 1 else 0) - leaving, redundant=i == 2)
+            m.equation(entering + (FEED[i] if j == fed - 1 else 0) - leaving, redundant=i == 2)
             m.equation(log_k + log(x[j][i]) - log(y[j][i]))
     return m
+
+
+def tall_column(stages: int, fed: int) -> Model:
+    """The paper's column with more stages, over all compositions."""
+    return _column([(1.5, 2.8)] * stages, [(300, 375)] * stages, fed, least=0.0)
 
 
 def liquid_enthalpy(x: Expr) -> Expr:
@@ -153,9 +159,9 @@ def _mass_reflux(reflux: float, boilup: float, flows: Sequence[float], most: flo
 PROBLEMS: dict[str, tuple[Callable[[], Model], int]] = {
     "binary split": (binary_split, 2),
     "ternary split": (ternary_split, 2),
-    "column, 1 stage": (lambda: _short_column([(1.5, 2.8)], [(300, 350)]), 1),
+    "column, 1 stage": (lambda: _column([(1.5, 2.8)], [(300, 350)], 1), 1),
     "column, 2 stages": (
-        lambda: _short_column([(1.6, 2.8), (1.5, 2.7)], [(300, 350), (325, 375)]),
+        lambda: _column([(1.6, 2.8), (1.5, 2.7)], [(300, 350), (325, 375)], 2),
         1,
     ),
     "mass_reflux_96": (lambda: _mass_reflux(96, 3, (2, 4), 1.12), 5),

@@ -1,0 +1,75 @@
+"""A second-order contractor for sparse systems that are too large for a dense tableau."""
+
+import numpy as np
+
+from .._compile.band import band_order, incidence
+from .._compile.system import System
+from .._kernels.bands import read_ranges, write_rows
+from .._kernels.contract import Step, Workspace, new_workspace, shrinkage
+from .._kernels.interval import Floats
+from .._kernels.jit import compile_for
+from .._kernels.linear_rows import Rows
+from .._kernels.smoother import new_smoother, smooth
+from .._kernels.tape import Tape
+from .contractors import PROPAGATION, Cheap
+
+MOST_SYMBOLS = 5000  # memory and time grow with their square
+
+
+class Smoothing:
+    """Combines the rows of a tape's relaxation along their band, once for each variable."""
+
+    def __init__(self, tape: Tape, work: Workspace) -> None:
+        self._tape, self._work = tape, work
+        self._linearise = Cheap(tape, work, (*PROPAGATION, Step.AFFINE, Step.BACKWARD), 1, 0.0)
+        uses = incidence(tape)
+        self._place = np.argsort(band_order(uses))
+        self._rows = Rows(
+            ranges=np.zeros((tape.symbols, 2)),
+            counts=np.zeros(2, np.int64),
+            pointer=np.zeros(len(tape.rows) + 1, np.int64),
+            column=np.zeros(uses.nnz, np.int64),
+            slope=np.zeros(uses.nnz),
+            limits=np.zeros((len(tape.rows), 2)),
+        )
+        self._smoother = new_smoother(tape.symbols, self._place[: tape.variables].copy())
+
+    def load_kernels(self) -> None:
+        tape, forms, rows, box = self._tape, self._work.forms, self._rows, np.zeros((0, 2))
+        compile_for(write_rows, tape, box, forms, self._work.rows, self._place, rows)
+        compile_for(smooth, rows, self._smoother)
+        compile_for(read_ranges, tape, box, forms, self._place, rows.ranges)
+
+    def __call__(self, box: Floats) -> bool:
+        tape, forms, rows = self._tape, self._work.forms, self._rows
+        if not self._linearise(box):
+            return False
+        write_rows(tape, box, forms, self._work.rows, self._place, rows)
+        return smooth(rows, self._smoother) and read_ranges(
+            tape, box, forms, self._place, rows.ranges
+        )
+
+
+class Banded:
+    """Narrows the ranges of a system's variables, again while less than `enough` of their volume
+    is left. Near a regular root it converges as Newton's method does.
+
+    The system's tape may have up to MOST_SYMBOLS noise symbols.
+    """
+
+    def __init__(self, system: System, rounds: int = 8, enough: float = 0.1) -> None:
+        self._system, self._rounds, self._enough = system, rounds, enough
+        self._smoothing = Smoothing(system.tape, new_workspace(system.tape))
+        self.load_kernels = self._smoothing.load_kernels
+
+    def __call__(self, ranges: Floats) -> bool:
+        size = self._system.size
+        box, widths = self._system.box(ranges[:size]), np.zeros(size)
+        shrinkage(box, widths)
+        for _ in range(self._rounds):
+            if not self._smoothing(box):
+                return False
+            if shrinkage(box, widths) >= self._enough:
+                break
+        ranges[:size] = box[:size]
+        return True
