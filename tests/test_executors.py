@@ -61,7 +61,7 @@ def test_a_lost_batch_is_redone(every):
 
 
 def test_a_worker_process_that_dies_loses_nothing(monkeypatch):
-    monkeypatch.setattr("cascade._search.run._ALONE_SECONDS", 0.0)
+    monkeypatch.setattr("cascade._search.drive._ALONE_SECONDS", 0.0)
     killed = []
 
     def kill_a_worker(_):

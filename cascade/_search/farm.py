@@ -5,7 +5,7 @@ import dataclasses
 import time
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -36,9 +36,16 @@ class Batch(NamedTuple):
     unsplittable: int
 
 
+def step_briefly(search: Any, most_boxes: int) -> None:
+    deadline = time.monotonic() + _BATCH_SECONDS
+    while search.stack and search.stats.boxes < most_boxes:
+        search.step()
+        if time.monotonic() > deadline:
+            break
+
+
 def work_on(parcel: Parcel, batch: Batch) -> Batch:
     space: Space = parcel.open()
-    deadline = time.monotonic() + _BATCH_SECONDS
     search = Search(space, lambda: None)
     undecided = search.undecided
     search.stack, undecided.regions = list(batch.tasks), list(batch.troubles)
@@ -46,10 +53,7 @@ def work_on(parcel: Parcel, batch: Batch) -> Batch:
     for root in batch.roots:
         search.prover.add(dataclasses.replace(root, is_met=False))
     given = len(search.prover.roots)
-    while search.stack and search.stats.boxes < batch.stats.boxes:
-        search.step()
-        if time.monotonic() > deadline:
-            break
+    step_briefly(search, batch.stats.boxes)
     known = {id(trouble) for trouble in batch.troubles}
     grown = [trouble for trouble in undecided.regions if id(trouble) not in known]
     counts = undecided._given_up - batch.given_up, undecided._unsplittable - batch.unsplittable
@@ -58,15 +62,57 @@ def work_on(parcel: Parcel, batch: Batch) -> Batch:
 
 
 class Farm:
-    """Lends boxes from a search's stack. A batch that is lost goes back on the stack."""
+    """Lends boxes from a search's stack. A batch that is lost goes back on the stack.
 
-    def __init__(self, search: Search, executor: Executor, width: int, parcel: Parcel) -> None:
+    Another kind of search has a subclass with its own `_cargo`, `_work_on`, `_pack` and `_merge`.
+    """
+
+    _work_on: Any = staticmethod(work_on)
+
+    def __init__(self, search: Any, executor: Executor, width: int, parcel: Parcel) -> None:
         self._search, self._executor, self._width, self._parcel = search, executor, width, parcel
-        self._lent: dict[Future[Batch], Batch] = {}
+        self._lent: dict[Future[Any], Any] = {}
         self._failures = 0
         self.failure: BaseException | None = None  # why the workers were given up
 
-    def lent(self) -> list[Task]:
+    @classmethod
+    @contextlib.contextmanager
+    def of(cls, search: Any, crew: Crew) -> Iterator[Self]:
+        with crew.holding(cls._cargo(search)) as (executor, parcel):
+            farm = cls(search, executor, crew.width, parcel)
+            try:
+                yield farm
+            finally:
+                farm.recall()
+
+    @staticmethod
+    def _cargo(search: Any) -> Any:
+        """What every batch needs."""
+        return search.space
+
+    def _pack(self, tasks: list[Any], allowance: Stats) -> Any:
+        undecided = self._search.undecided
+        return Batch(
+            tasks,
+            self._search.prover.roots[-_MOST_KNOWN:],
+            undecided.regions[-_MOST_KNOWN:],
+            allowance,
+            undecided._given_up,
+            undecided._unsplittable,
+        )
+
+    def _merge(self, batch: Any) -> None:
+        """Take over what a worker found."""
+        search = self._search
+        for root in batch.roots:
+            search.prover.add(root)
+        given_up = search.undecided._given_up + batch.given_up
+        for trouble in batch.troubles:
+            search.undecided.add(trouble)
+        search.undecided._given_up = given_up
+        search.undecided._unsplittable += batch.unsplittable
+
+    def lent(self) -> list[Any]:
         return [task for batch in self._lent.values() for task in batch.tasks]
 
     def advance(self, boxes_left: int) -> None:
@@ -74,17 +120,10 @@ class Farm:
         stack = self._search.stack
         boxes_left -= sum(batch.stats.boxes for batch in self._lent.values())
         while stack and len(self._lent) < self._width and boxes_left > 0 and not self.failure:
-            portion, undecided = self._portion(), self._search.undecided
-            batch = Batch(
-                stack[portion],
-                self._search.prover.roots[-_MOST_KNOWN:],
-                undecided.regions[-_MOST_KNOWN:],
-                Stats(-(-boxes_left // self._width)),
-                undecided._given_up,
-                undecided._unsplittable,
-            )
+            portion = self._portion()
+            batch = self._pack(stack[portion], Stats(-(-boxes_left // self._width)))
             try:
-                future = self._executor.submit(work_on, self._parcel, batch)
+                future = self._executor.submit(self._work_on, self._parcel, batch)
             except Exception as error:  # the executor is broken or shut down
                 self.failure = error
                 break
@@ -106,7 +145,7 @@ class Farm:
         shares = np.cumsum([task.share for task in reversed(stack)])
         return slice(-max(int(np.searchsorted(shares, shares[-1] / parts)), 1), None)
 
-    def _take_back(self, future: Future[Batch]) -> None:
+    def _take_back(self, future: Future[Any]) -> None:
         search = self._search
         try:
             batch = future.result()
@@ -116,13 +155,7 @@ class Farm:
             search.stack += self._lent[future].tasks
         else:
             self._failures = 0
-            for root in batch.roots:
-                search.prover.add(root)
-            given_up = search.undecided._given_up + batch.given_up
-            for trouble in batch.troubles:
-                search.undecided.add(trouble)
-            search.undecided._given_up = given_up
-            search.undecided._unsplittable += batch.unsplittable
+            self._merge(batch)
             search.stack += batch.tasks
             search.stats += batch.stats
         del self._lent[future]
@@ -134,13 +167,3 @@ class Farm:
         for future in self._lent:
             future.cancel()
         self._lent.clear()
-
-
-@contextlib.contextmanager
-def farm_out(search: Search, crew: Crew) -> Iterator[Farm]:
-    with crew.holding(search.space) as (executor, parcel):
-        farm = Farm(search, executor, crew.width, parcel)
-        try:
-            yield farm
-        finally:
-            farm.recall()

@@ -1,10 +1,7 @@
 """`solve_all`: runs a search within its limits and reports on it."""
 
-import contextlib
 import dataclasses
-import math
 import os
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -22,14 +19,13 @@ from ..model import Model
 from ..results import Result, Stats
 from ..solution import Reason, Region, Solution
 from . import classic, outcome
-from .farm import Farm, farm_out
+from .drive import Drive
 from .safety import SafetyNet
 from .search import Search, Task
 from .spaces import choose_space
 from .warm import load_kernels
 
 Path = str | os.PathLike[str]
-_ALONE_SECONDS = 0.1  # a shorter search is not worth starting workers for
 _OVERTIME = 0.3  # so that a small model is set up whatever its time limit
 
 
@@ -74,7 +70,7 @@ def solve_all(
     limits = Limits(seconds, boxes)
     try:
         with np.errstate(all="ignore"):
-            run = _Run(model, method, limits, earlier)
+            run = _Run(model, method, limits, earlier, on_solution)
     except Stop as stop:
         result = earlier or _unsearched(model, str(stop), limits.spent)
         if checkpoint is not None:
@@ -82,7 +78,7 @@ def solve_all(
         return result
     if checkpoint is not None:
         run.every(interval, lambda: run.result("checkpoint").save(checkpoint))
-    result = run.result(run.until_stopped(crew, on_solution, ProgressBar(progress)))
+    result = run.result(run.until_stopped(crew, ProgressBar(progress)))
     if checkpoint is not None:
         result.save(checkpoint)
     _refuse_overflow(result)
@@ -96,8 +92,8 @@ def first_found(model: Model, limits: Limits) -> Result:
         raise Stop("found")
 
     load_kernels()
-    run = _Run(model, "auto", limits, None, has_net=False)
-    return run.result(run.until_stopped(Crew(1, None), stop, ProgressBar(False)))
+    run = _Run(model, "auto", limits, None, stop, has_net=False)
+    return run.result(run.until_stopped(Crew(1, None), ProgressBar(False)))
 
 
 def _unsearched(model: Model, stopped_by: str, seconds: float) -> Result:
@@ -128,23 +124,24 @@ def _has_wider_limits(model: Model, definition: Definition, earlier: Result) -> 
     return True
 
 
-class _Run:
+class _Run(Drive):
     def __init__(
         self,
         model: Model,
         wanted: str,
         limits: Limits,
         earlier: Result | None,
+        on_solution: Callable[[Solution], object] | None,
         has_net: bool = True,
     ) -> None:
-        self._model, self._limits = model, limits
+        self._model, self._on_solution = model, on_solution
         self._system = system = model._system(limits.lenient(_OVERTIME))
         self._fingerprint = Fingerprint(system.definition)
         is_wider = earlier is not None and _has_wider_limits(model, system.definition, earlier)
         method = earlier.search if earlier and earlier.stats.boxes else wanted
         limits.check(_OVERTIME)
         space, self._notes = choose_space(model, system, method, limits.check)
-        self._search = search = Search(space, limits.check)
+        super().__init__(search := Search(space, limits.check), limits)
         limits.discount(space.load_kernels)
         self._before = earlier.stats if earlier else Stats()
         whole, goes_on = space.whole(), earlier and earlier.stats.boxes and not is_wider
@@ -157,79 +154,36 @@ class _Run:
             self._notes.append("The limits are wider than in the saved search, so it began anew.")
         self._announced = len(search.prover.roots) if earlier and earlier.solutions else 0
         self._net = SafetyNet(model.guide if has_net else Guide(), search, limits)
-        self._farm: Farm | None = None
-        self._chore: Callable[[], None] = lambda: None
-        self._chore_interval = self._chore_due = math.inf
 
-    def every(self, seconds: float, chore: Callable[[], None]) -> None:
-        """Do a chore now, so that it fails early if it must, and then at intervals."""
-        chore()
-        self._chore, self._chore_interval = chore, seconds
-        self._chore_due = time.monotonic() + seconds
-
-    def _unfinished(self) -> list[Task]:
-        return self._search.stack + (self._farm.lent() if self._farm else [])
-
-    def until_stopped(
-        self, crew: Crew, on_solution: Callable[[Solution], object] | None, bar: ProgressBar
-    ) -> str | None:
-        """Search on. Returns what stopped the search, if anything did."""
-        with self._limits.catching_ctrl_c(), contextlib.ExitStack() as cleanup:
-            cleanup.callback(bar.erase)
-            try:
-                if self._net.is_due():
-                    self._net.cast()
-                self._report(on_solution, bar)
-                while self._search.stack or self._unfinished():
-                    is_long = self._limits.spent > _ALONE_SECONDS
-                    if self._farm is None and (crew.is_given or (crew.width > 1 and is_long)):
-                        self._farm = cleanup.enter_context(farm_out(self._search, crew))
-                    try:
-                        self._advance()
-                    finally:
-                        self._report(on_solution, bar)
-            except Stop as stop:
-                if str(stop) in ("time_limit", "max_boxes"):
-                    self._net.cast_last()
-                    self._report(on_solution, bar)
-                return str(stop)
-            except KeyboardInterrupt:
-                return "interrupt"
-        return None
-
-    def _advance(self) -> None:
-        self._limits.check()
-        boxes_left = self._limits.boxes - self._search.stats.boxes
-        if boxes_left <= 0:
-            raise Stop("max_boxes")
+    def _begin(self) -> None:
         if self._net.is_due():
             self._net.cast()
-        elif self._farm and not self._farm.failure:
-            self._farm.advance(boxes_left)
-        else:
-            self._search.step()
 
-    def _report(self, on_solution: Callable[[Solution], object] | None, bar: ProgressBar) -> None:
+    def _end_early(self) -> None:
+        self._net.cast_last()
+
+    def _work(self, boxes_left: int) -> None:
+        if self._net.is_due():
+            self._net.cast()
+        else:
+            super()._work(boxes_left)
+
+    def _findings(self) -> str:
+        return count(sum(root.is_solution for root in self._search.prover.roots), "solution")
+
+    def _report(self, bar: ProgressBar) -> None:
         roots = self._search.prover.roots
-        while on_solution and self._announced < len(roots):
+        while self._on_solution and self._announced < len(roots):
             self._announced += 1
             new = outcome.solutions(self._system, [roots[self._announced - 1]])
             for solution in self._model.guide.present(new):
                 bar.erase()
-                on_solution(solution)
-        if bar.is_due():
-            found = count(sum(root.is_solution for root in roots), "solution")
-            done = 1.0 - sum(task.share for task in self._unfinished())
-            bar.draw(done, f"{self._search.stats.boxes:,} boxes, {found}")
-        if time.monotonic() >= self._chore_due:
-            self._chore()
-            self._chore_due = time.monotonic() + self._chore_interval
+                self._on_solution(solution)
+        super()._report(bar)
 
     def result(self, stopped_by: str | None) -> Result:
         search = self._search
-        notes = [*self._notes, *outcome.notes(search)]
-        if self._farm and self._farm.failure:
-            notes.append(f"The workers failed ({self._farm.failure!r}), so one process went on.")
+        notes = [*self._notes, *outcome.notes(search), *self._worker_notes()]
         with np.errstate(all="ignore"):
             pending = outcome.pending(search, self._unfinished())
         seconds = self._limits.spent

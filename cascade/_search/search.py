@@ -1,6 +1,6 @@
 """Branch and prune, depth first."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,17 +17,13 @@ class Task(NamedTuple):
     share: float  # of the whole search, if each split halves it
 
 
-class Search:
-    """At all times, every solution is a root of `prover`, or lies in `undecided` or on `stack`."""
+class DepthFirst:
+    """A stack of tasks, each of which has a `share`."""
 
-    def __init__(self, space: Space, check: Checkpoint) -> None:
-        self.space = space
-        self.prover = Prover(space.system, check)
-        self.undecided = self.prover.undecided
-        self.stack: list[Task] = []
+    def __init__(self) -> None:
+        self.stack: list[Any] = []
         self.stats = Stats()
-        self._next_hunt, self._next_turn = 48, 256.0
-        self._anywhere = np.tile([-np.inf, np.inf], (space.system.size, 1))
+        self._next_turn = 256.0
 
     def take_turns(self) -> None:
         """Now and then put the largest boxes on top, so that one hard corner does not hold up
@@ -35,6 +31,18 @@ class Search:
         if self.stats.boxes >= self._next_turn:
             self._next_turn = 1.5 * self.stats.boxes
             self.stack = sorted(self.stack, key=lambda task: task.share)
+
+
+class Search(DepthFirst):
+    """At all times, every solution is a root of `prover`, or lies in `undecided` or on `stack`."""
+
+    def __init__(self, space: Space, check: Checkpoint) -> None:
+        super().__init__()
+        self.space = space
+        self.prover = Prover(space.system, check)
+        self.undecided = self.prover.undecided
+        self._next_hunt = 48
+        self._anywhere = np.tile([-np.inf, np.inf], (space.system.size, 1))
 
     def step(self) -> None:
         """Work on the top box. It leaves the stack last, so an exception loses nothing."""
