@@ -90,6 +90,6 @@ def test_the_real_highs_prunes(monkeypatch, lean_on_highs):
     assert with_highs.boxes < 0.8 * solve_all(binary_split()).stats.boxes
 
 
-def test_every_box_that_is_split_had_an_lp():
+def test_highs_rests_where_the_pivots_leave_it_nothing():
     stats = solve_all(binary_split()).stats
-    assert stats.lp_solves >= (stats.boxes - 1) / 4 > 0
+    assert 0 < stats.lp_solves < stats.boxes / 16

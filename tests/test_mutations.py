@@ -23,11 +23,16 @@ FAULTS = {
     "no check of the LP": (
         "cascade/_search/highs.py",
         {
-            "if not check_duals(tape, box, forms, self._rows, duals):": (
-                "if self._highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:"
+            "check_duals(tape, box, forms, self._rows, duals)": (
+                "self._highs.getModelStatus() != highspy.HighsModelStatus.kInfeasible"
             )
         },
         ["test_lying_highs.py::test_a_failing_or_lying_highs_loses_no_solution"],
+    ),
+    "no hull of the slices": (
+        "cascade/_kernels/shave.py",
+        {"hull(ranges[0], ranges[1])": "ranges[0]"},
+        ["test_sparse_search.py::test_no_contractor_loses_a_planted_root"],
     ),
     "no remainder in the second-order models": (
         "cascade/_kernels/quadratic.py",

@@ -4,8 +4,6 @@ from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-import networkx as nx
-
 from .._kernels import operations as ops
 from ..errors import ModelError
 from .constants import Constants
@@ -127,15 +125,13 @@ class Dag:
             return self.function(ops.SQUARE if value == 2 else ops.SQRT, base)
         return self.function(ops.POWER, base, exponent.constant)
 
-    def graph(self, roots: Iterable[int], leaves: Collection[int]) -> "nx.DiGraph[int]":
-        """What the roots use, down to the leaves, with edges from operands to their users."""
-        live = {*roots, *leaves}
-        edges = []
-        for user in range(len(self.nodes) - 1, -1, -1):
-            if user in live and user not in leaves:
-                live.update(self.nodes[user].operands)
-                edges += [(operand, user) for operand in self.nodes[user].operands]
-        graph: nx.DiGraph[int] = nx.DiGraph()
-        graph.add_nodes_from(sorted(live))
-        graph.add_edges_from(edges)
-        return graph
+    def below(self, roots: Iterable[int], leaves: Collection[int] = ()) -> set[int]:
+        """The roots and all that they use, down to the leaves."""
+        found = set(roots)
+        waiting = list(found)
+        for user in waiting:
+            for operand in () if user in leaves else self.nodes[user].operands:
+                if operand not in found:
+                    found.add(operand)
+                    waiting.append(operand)
+        return found

@@ -1,8 +1,10 @@
 """Lays a DAG out as a tape. The layout does not depend on the values of parameters."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from itertools import chain
 
+import networkx as nx
 import numpy as np
 
 from .._kernels import operations as ops
@@ -38,11 +40,11 @@ class Layout:
         check: Callable[[], None] = lambda: None,
     ) -> None:
         known = set(variables)
-        self.graph = dag.graph([*rows, *observed], known)
+        live = dag.below([*rows, *observed], known)
         check()
         planes = [row for row in rows[:equations] if known.issuperset(dag.nodes[row].operands)]
         known.update(planes)
-        order = [*variables, *planes, *(node for node in self.graph if node not in known)]
+        order = [*variables, *planes, *sorted(live - known)]
         self.place = {node: i for i, node in enumerate(order)}
         nodes = [Node(ops.VARIABLE)] * len(variables)
         nodes += [dag.nodes[node] for node in order[len(variables) :]]
@@ -77,6 +79,16 @@ class Layout:
             tied_by=_ties(supports, plane_nodes, is_argument & (op == ops.LINEAR)),
             is_argument=is_argument,
         )
+
+    @cached_property
+    def graph(self) -> "nx.DiGraph[int]":
+        """The DAG's nodes that are on the tape, with edges from operands to their users."""
+        nodes, tape = np.array(list(self.place)), self.tape
+        graph: nx.DiGraph[int] = nx.DiGraph()
+        graph.add_nodes_from(self.place)
+        users = np.repeat(nodes, np.diff(tape.first))
+        graph.add_edges_from(zip(nodes[tape.operand].tolist(), users.tolist(), strict=True))
+        return graph
 
     def bind(self, constants: Floats) -> Tape:
         """The tape with these values for the DAG's constants."""

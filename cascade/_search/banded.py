@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._compile.band import band_order, incidence
+from .._compile.band import band_order, find_hubs, incidence
 from .._compile.system import System
 from .._kernels.bands import read_ranges, write_rows
 from .._kernels.contract import Step, Workspace, new_workspace, shrinkage
@@ -23,7 +23,12 @@ class Smoothing:
         self._tape, self._work = tape, work
         self._linearise = Cheap(tape, work, (*PROPAGATION, Step.AFFINE, Step.BACKWARD), 1, 0.0)
         uses = incidence(tape)
-        self._place = np.argsort(band_order(uses))
+        self._place = np.argsort(band_order(uses, find_hubs(uses)))
+        links = (uses.T @ uses).tocoo()
+        first = np.arange(tape.symbols)
+        np.minimum.at(first, self._place[links.row], self._place[links.col])
+        reach = np.arange(tape.symbols) - first
+        self.multiplications = int(reach.sum() * (2 * tape.variables + np.median(reach)))
         self._rows = Rows(
             ranges=np.zeros((tape.symbols, 2)),
             counts=np.zeros(2, np.int64),

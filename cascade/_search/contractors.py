@@ -31,19 +31,33 @@ class Cheap:
         return contract(self._tape, box, self._work, *self._schedule)
 
 
+class Rest:
+    """Says when to skip a step: ever longer, once it has failed `patience` times in a row."""
+
+    def __init__(self, patience: int = 0) -> None:
+        self._patience = patience
+        self._left = self._failures = 0
+
+    def skips(self) -> bool:
+        self._left -= 1
+        return self._left >= 0
+
+    def note(self, has_gained: bool) -> None:
+        self._failures = 0 if has_gained else self._failures + 1
+        self._left = 2 ** max(self._failures - self._patience, 0) - 1
+
+
 class Resting:
     """A contractor on the variables alone, which rests ever longer while it gains nothing."""
 
     def __init__(self, contractor: Contractor, size: int) -> None:
-        self._contractor, self._size, self._rest, self._pause = contractor, size, 0, 0
+        self._contractor, self._size, self._rest = contractor, size, Rest()
 
     def __call__(self, box: Floats) -> bool:
-        if self._rest:
-            self._rest -= 1
+        if self._rest.skips():
             return True
         ranges = box[: self._size]
         before = np.diff(ranges) + 1e-300
         is_left = self._contractor(ranges)
-        has_gained = not is_left or np.nanprod(np.diff(ranges) / before) < 0.5
-        self._rest = self._pause = 0 if has_gained else 2 * self._pause + 1
+        self._rest.note(not is_left or bool(np.nanprod(np.diff(ranges) / before) < 0.5))
         return is_left

@@ -1,11 +1,13 @@
 """The general search space: the box of all of a model's variables."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from .._boxes import widths
+from .._compile.blocks import block_numbers
 from .._compile.system import System
 from .._kernels import operations as ops
 from .._kernels.blame import assign_blame
@@ -17,10 +19,14 @@ from .cases import Cases
 from .contractors import PROPAGATION, STEPS, Cheap, Contractor
 from .highs import LinearPruning
 from .space import FINEST, Space, middle_cut
+from .sparse import Sparse, is_sparse, trace_cut
 
 _NARROW = 1e-6
 _FINEST_AT_ZERO = 1e-50  # relative to the domain, or to 1 if that is smaller
 _FINEST_OF_ALL = 1e-302  # each operation adds 1e-308 for underflow, so finer cuts gain nothing
+_WORTH_PIVOTING = 3000  # entries in the tableau of a sparse system
+_BEFORE_BLOCKS = 16  # splits; a shorter search would not repay looking for blocks
+_SETTLED = 1e-2  # of the widest range; a narrower block lets the next have its turn
 
 
 class GeneralSpace(Space):
@@ -33,15 +39,34 @@ class GeneralSpace(Space):
         tape = system.tape
         self._work = work = new_workspace(tape)
         self._propagate = Cheap(tape, work, PROPAGATION, 20, 0.8)
-        self.cheap = [*extra, Cheap(tape, work, steps, rounds=12, enough=0.7)]
+        self._relax = Cheap(tape, work, steps, rounds=12, enough=0.7)
+        self._sparse: Sparse | None = None
+        self.cheap = [*extra, self._relax]
+        if is_banded := is_sparse(tape):
+            self.cheap[-1] = self._narrow_sparse
+            if len(tape.rows) * tape.symbols > _WORTH_PIVOTING:
+                self._relax = Cheap(tape, work, (*PROPAGATION, Step.AFFINE), rounds=2, enough=0.5)
         if (tape.op == ops.SIGN).any():
             self.cheap.insert(-1, Cases(tape, self._propagate))
-        self.linear = LinearPruning(tape, work)
+        has_pivots = Step.PUSH_BOUNDS in steps and len(work.tableau.basic) > 0
+        self.linear = LinearPruning(tape, work, may_rest=has_pivots or is_banded)
         self._importance, self._blame = np.zeros(len(tape.op)), np.zeros(self._size)
         self._relative = np.zeros(self._size)
         self._extent = widths(system.domain)
         self._floor = np.maximum(_FINEST_AT_ZERO * np.minimum(self._extent, 1.0), _FINEST_OF_ALL)
         self._small = 1e-3 * _NARROW * np.minimum(self._extent, 1.0)
+        self._ranked = 0
+
+    def _narrow_sparse(self, box: Floats) -> bool:
+        """The structure is looked for only once a box has withstood the usual steps."""
+        if self._sparse is None:
+            domain = self.system.box(self.system.domain)
+            if not (self._propagate(box) and self._relax(box) and self._propagate(domain)):
+                return False
+            if self.is_narrow(box):
+                return True
+            self._sparse = Sparse(self.system.tape, domain, self._extent, self.is_narrow)
+        return self._sparse(box) and self._relax(box)
 
     def whole(self) -> Floats | None:
         box = self.system.box(self.system.domain)
@@ -68,15 +93,42 @@ class GeneralSpace(Space):
         if not evenly:
             score = self._blame
             assign_blame(self.system.tape, self._work.forms, relative, self._importance, score)
+            self._follow_structure(box, score)
         order = (-score).argsort()
         return order if relative.all() else order[relative[order] > 0.0]
 
+    def _follow_structure(self, box: Floats, score: Floats) -> None:
+        """Put a tear first, or else the worst variable of the first block that is still wide.
+
+        Cuts in later blocks would be repeated for each part of an earlier one.
+        """
+        self._ranked += 1
+        first = self._sparse.best_tear(box, self._relative) if self._sparse else None
+        if first is None and self._ranked > _BEFORE_BLOCKS and self._blocks is not None:
+            is_wide = self._relative >= _SETTLED * self._relative.max()
+            is_due = is_wide & (self._blocks == self._blocks[is_wide].min())
+            first = int(np.where(is_due, score, -1.0).argmax())
+        if first is not None:
+            score[first] = np.inf
+
+    @functools.cached_property
+    def _blocks(self) -> Indices | None:
+        return block_numbers(self.system.pattern, self._size)
+
     def split(self, box: Floats, coordinate: int) -> list[Floats]:
-        """Into quarters. That saves every other LP, and an LP costs more than a needless box."""
+        """Into quarters, which saves the boxes in between. A cascade's boxes cost too much for
+        that, and a box that is still shrinking is not split at all."""
+        if self._sparse and self._sparse.is_unfinished:
+            self._sparse.is_unfinished = False
+            return [box]
         halves = super().split(box, coordinate)
+        if self._sparse and self._sparse.is_cascade:
+            return halves
         return [quarter for half in halves for quarter in Space.split(self, half, coordinate)]
 
     def split_point(self, low: float, high: float) -> float:
+        if self._sparse and self._sparse.is_cascade and (cut := trace_cut(low, high)):
+            return cut
         return middle_cut(low, high, 1.0, 1e6) if low < high else low
 
     def _bound_tails(self, box: Floats) -> bool:

@@ -13,6 +13,7 @@ from .._kernels.interval import Floats, Indices
 from .._kernels.program import check_duals, new_program, write_program
 from .._kernels.tape import Tape
 from ..results import Stats
+from .contractors import Rest
 
 _OPTIONS: dict[str, Any] = {
     "output_flag": False,
@@ -30,13 +31,16 @@ _DEEP_CUT = 0.5  # the share of its form's reach that an interval must cut to be
 class LinearPruning:
     """Bounds variables over the relaxation that the cheap contractors left in `work`.
 
-    Every box gets one LP, and one more for each LP that gained. If `exhaustive`, both bounds
-    of every variable get one, over the constraints alone, as in the paper's AA/LP.
+    A box gets one LP, and one more for each LP that gained. If it `may_rest`, ever more boxes go
+    without while their LPs gain nothing. If `exhaustive`, both bounds of every variable get one,
+    over the constraints alone, as in the paper's AA/LP.
     """
 
-    def __init__(self, tape: Tape, work: Workspace, exhaustive: bool = False) -> None:
+    def __init__(
+        self, tape: Tape, work: Workspace, exhaustive: bool = False, may_rest: bool = False
+    ) -> None:
         self._tape, self._forms, self._rows = tape, work.forms, work.rows
-        self._exhaustive = exhaustive
+        self._exhaustive, self._may_rest, self._rest = exhaustive, may_rest, Rest()
         self._program = new_program(tape)
         self._costs = np.zeros(tape.symbols)
         self._continuous = np.zeros(tape.symbols, np.int32)
@@ -54,6 +58,8 @@ class LinearPruning:
     def __call__(self, box: Floats, variables: Indices, stats: Stats) -> bool:
         """Push the bounds of `variables`, in their order. False if the box is empty."""
         tape, forms, exhaustive = self._tape, self._forms, self._exhaustive
+        if self._may_rest and self._rest.skips():
+            return True
         depth = np.inf if exhaustive else _DEEP_CUT
         rows = write_program(tape, box, forms, self._rows, self._program, depth)
         signs = (1.0, -1.0) if stats.lp_solves % 2 else (-1.0, 1.0)
@@ -68,11 +74,13 @@ class LinearPruning:
                 duals = self._propose(variable, sign)
             if duals is None or duals.shape != (rows,):
                 break
-            if not check_duals(tape, box, forms, self._rows, duals):
-                return False
+            is_left = check_duals(tape, box, forms, self._rows, duals)
             after = forms.noise[variable, 1] - forms.noise[variable, 0]
-            if after >= (1.0 - _WORTHWHILE) * before and not exhaustive:
-                break
+            has_gained = not is_left or after < (1.0 - _WORTHWHILE) * before
+            if k == 0:
+                self._rest.note(has_gained)
+            if not (is_left and (has_gained or exhaustive)):
+                return is_left
         return True
 
     def _load(self, rows: int) -> None:
