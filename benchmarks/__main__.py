@@ -4,7 +4,7 @@ import sys
 
 from cascade import solve_all
 
-from . import columns, compiling, general, local, many, startup, tall, units
+from . import columns, compiling, general, local, many, ranges, startup, tall, units
 
 SECTIONS = {
     "plain": general.plain,
@@ -18,6 +18,8 @@ SECTIONS = {
     "workers": tall.workers,
     "options": units.column_options,
     "cascades": units.cascades,
+    "diagrams": ranges.diagrams,
+    "uncertain": ranges.uncertain,
     "local": local.report,
     "compiling": compiling.report,
     "startup": startup.report,

@@ -8,7 +8,9 @@ from ._nl.reader import read_nl
 from ._search.run import solve_all
 from ._solve import solve
 from ._studies.bifurcation import bifurcation
-from ._studies.diagram import Branch, Diagram, Fold
+from ._studies.branches import Branch, Fold, HopfPoint
+from ._studies.diagram import Diagram
+from ._studies.fold_map import FoldMap, trace_folds
 from ._studies.sweep import sweep
 from ._studies.table import Sweep
 from .arithmetic import Affine, Interval
@@ -37,7 +39,9 @@ __all__ = [
     "Diagram",
     "FileFormatError",
     "Fold",
+    "FoldMap",
     "Guide",
+    "HopfPoint",
     "Interval",
     "Model",
     "ModelError",
@@ -51,6 +55,7 @@ __all__ = [
     "solve",
     "solve_all",
     "sweep",
+    "trace_folds",
 ]
 
 # In a checkout, cascade.thermo and cascade.models stand beside this folder, not in it.

@@ -1,10 +1,11 @@
 """The plain contents of a result."""
 
 import operator
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, field
+from typing import NamedTuple
 
 from ._compile.definition import Fingerprint
-from ._types import Span
+from ._types import Floats, Span
 from .solution import Region, Solution
 
 
@@ -32,8 +33,20 @@ class Record:
     stopped_by: str | None  # "time_limit", "max_boxes", "interrupt", "checkpoint", "error" or None
     notes: list[str]
     _fingerprint: Fingerprint
+    uncertain: dict[str, Span] = field(default_factory=dict)  # it holds for all these parameters
+    _cover: "Cover | None" = None  # what a search over those needs to go on
 
     @property
     def complete(self) -> bool:
         """True only if `solutions` is proved to be all there are."""
         return not self.undecided and not self.pending
+
+
+class Cover(NamedTuple):
+    """The state of a search over ranges of parameters, which come last in its `domain`.
+
+    Every solution lies in a region of the record or in a tube, which is a box over that domain.
+    """
+
+    record: Record
+    tubes: list[Floats]

@@ -2,26 +2,28 @@
 
 import importlib
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any, TypeVar
+
+import numpy as np
 
 from ._compile.definition import Fingerprint
 from ._files import check_header, typed
 from ._kernels.interval import Interval
-from ._record import Record, Stats
+from ._record import Cover, Record, Stats
 from .errors import FileFormatError
 from .solution import Reason, Region, Solution
 
-VERSION = 1
+VERSION, UNCERTAIN_VERSION = 1, 2  # a result without uncertain parameters is still of the first
 Whole = TypeVar("Whole", bound=Record)
 
 
 def encode(result: Record) -> dict[str, Any]:
-    def ranges(bounds: Mapping[str, Interval]) -> list[list[float | str]]:
-        return [[e if math.isfinite(e) else str(e) for e in bounds[name]] for name in result.domain]
+    def ranges(bounds: Mapping[str, Interval], more: Iterable[str] = ()) -> list[list[float | str]]:
+        return _ends(bounds[name] for name in [*result.domain, *more])
 
-    return {
+    data = {
         "format": "cascade-result",
         "version": VERSION,
         "model": str(result._fingerprint),
@@ -43,46 +45,74 @@ def encode(result: Record) -> dict[str, Any]:
             for solution in result.solutions
         ],
         "undecided": [
-            {"bounds": ranges(region._bounds), "reason": region.reason.name.lower()}
+            {
+                "bounds": ranges(region._bounds, result.uncertain),
+                "reason": region.reason.name.lower(),
+            }
             for region in result.undecided
         ],
         "pending": [
-            {"bounds": ranges(region._bounds), "place": region._place} for region in result.pending
+            {"bounds": ranges(region._bounds, result.uncertain), "place": region._place}
+            for region in result.pending
         ],
     }
+    if result.uncertain:
+        data["version"] = UNCERTAIN_VERSION
+        data["uncertain"] = list(result.uncertain.items())
+        data["cover"] = result._cover and encode_cover(result._cover)
+    return data
+
+
+def _ends(intervals: Iterable[Sequence[float]]) -> list[list[float | str]]:
+    return [[end if math.isfinite(end) else str(end) for end in ends] for ends in intervals]
+
+
+def encode_cover(cover: Cover) -> dict[str, Any]:
+    return {"search": encode(cover.record), "tubes": [_ends(t.tolist()) for t in cover.tubes]}
+
+
+def decode_cover(data: Any) -> Cover:
+    record = decode(Record, data["search"])
+    tubes = [np.array(list(map(interval, tube))) for tube in typed(data["tubes"], list)]
+    if any(len(tube) != len(record.domain) for tube in tubes):
+        raise ValueError("a tube has not one range a variable")
+    return Cover(record, tubes)
 
 
 def decode(kind: type[Whole], data: Any) -> Whole:
-    check_header(data, "result", VERSION)
+    is_uncertain = isinstance(data, dict) and data.get("version") == UNCERTAIN_VERSION
+    check_header(data, "result", UNCERTAIN_VERSION if is_uncertain else VERSION)
+    uncertain = {typed(n, str): interval(r) for n, r in data["uncertain"]} if is_uncertain else {}
     names = [typed(name, str) for name in typed(data["variables"], list)]
 
     def each(key: str) -> list[Any]:
         return typed(data[key], list)
 
-    def ranges(pairs: Sequence[Any]) -> dict[str, Interval]:
-        return {name: _interval(pair) for name, pair in zip(names, pairs, strict=True)}
+    def ranges(pairs: Sequence[Any], more: Iterable[str] = ()) -> dict[str, Interval]:
+        return {name: interval(pair) for name, pair in zip([*names, *more], pairs, strict=True)}
 
     def solution(entry: Mapping[str, Any]) -> Solution:
-        values = {name: _number(entry["values"][name]) for name in names}
+        values = {name: number(entry["values"][name]) for name in names}
         on_boundary, unit = typed(entry["on_boundary"], bool), typed(entry["unit"], dict)
         return _state(entry["kind"])(values, ranges(entry["bounds"]), True, on_boundary, unit)
 
     def place(entry: Mapping[str, Any]) -> dict[str, Any]:
         return {
-            key: _number(value) if key == "share" else [_interval(pair) for pair in value]
+            key: number(value) if key in ("share", "flat") else [interval(pair) for pair in value]
             for key, value in entry.items()
         }
 
     stats: dict[str, Any] = {
-        k: _number(v) if k == "seconds" else typed(v, int) for k, v in data["stats"].items()
+        k: number(v) if k == "seconds" else typed(v, int) for k, v in data["stats"].items()
     }
     result = kind(
         solutions=[solution(entry) for entry in each("solutions")],
         undecided=[
-            Region(ranges(e["bounds"]), Reason[e["reason"].upper()]) for e in each("undecided")
+            Region(ranges(e["bounds"], uncertain), Reason[e["reason"].upper()])
+            for e in each("undecided")
         ],
         pending=[
-            Region(ranges(e["bounds"]), Reason.NOT_SEARCHED, place(e["place"]))
+            Region(ranges(e["bounds"], uncertain), Reason.NOT_SEARCHED, place(e["place"]))
             for e in each("pending")
         ],
         stats=Stats(**stats),
@@ -91,21 +121,23 @@ def decode(kind: type[Whole], data: Any) -> Whole:
         stopped_by=data["stopped_by"] and typed(data["stopped_by"], str),
         notes=[typed(note, str) for note in each("notes")],
         _fingerprint=Fingerprint(typed(data["model"], str)),
+        uncertain=uncertain,
+        _cover=decode_cover(data["cover"]) if is_uncertain and data["cover"] is not None else None,
     )
     if result.complete is not data["complete"]:
         raise ValueError("'complete' disagrees with the undecided and pending regions")
     return result
 
 
-def _number(value: Any) -> float:
-    number = float(value if value in ("inf", "-inf") or type(value) is int else typed(value, float))
-    if math.isnan(number):
+def number(value: Any) -> float:
+    read = float(value if value in ("inf", "-inf") or type(value) is int else typed(value, float))
+    if math.isnan(read):
         raise ValueError("a number is NaN")
-    return number
+    return read
 
 
-def _interval(pair: Any) -> Interval:
-    low, high = map(_number, pair)
+def interval(pair: Any) -> Interval:
+    low, high = map(number, pair)
     if low > high:
         raise ValueError(f"the bounds {pair} are reversed")
     return low, high

@@ -1,5 +1,6 @@
 """What a search returns."""
 
+import decimal
 import functools
 import os
 from typing import Any
@@ -17,8 +18,27 @@ __all__ = ["Result", "Stats"]
 _MOST_PRINTED = 20
 
 
+def outward(low: float, high: float, digits: int = 7) -> list[str]:
+    """The ends of a range, rounded so that they still hold it."""
+    ends = zip((low, high), (decimal.ROUND_FLOOR, decimal.ROUND_CEILING), strict=True)
+    rounded = (decimal.Context(digits, way).create_decimal(end) for end, way in ends)
+    return [f"{float(end):.{digits}g}" for end in rounded]
+
+
+def work_done(record: Record) -> str:
+    stats = record.stats
+    return (
+        f"{record.search.capitalize()} search: {count(stats.boxes, 'box', 'boxes')}, "
+        f"{count(stats.lp_solves, 'LP')}, {stats.seconds:.3g} s."
+    )
+
+
 class Result(Record, Displayed):
-    """Every real solution in `domain` lies in `solutions`, `undecided` or `pending`."""
+    """Every real solution in `domain` lies in `solutions`, `undecided` or `pending`.
+
+    If there are `uncertain` parameters, that holds for all their values, and regions have bounds
+    on them too. Each solution then exists for all values, and stays within its bounds.
+    """
 
     @classmethod
     def _blank(cls, domain: dict[str, Interval], notes: list[str], model: str) -> "Result":
@@ -35,28 +55,46 @@ class Result(Record, Displayed):
         return read_json(path, functools.partial(decode, Result))
 
     def _blocks(self, most: int = _MOST_PRINTED) -> list[Block]:
-        blocks: list[Block] = [*self._verdict(), *self._solution_blocks(most)]
-        for region in self.undecided[:most]:
-            blocks += ["", f"Undecided: {region.reason}", *region._blocks()[1:]]
-        work = (
-            f"{self.search.capitalize()} search: {count(self.stats.boxes, 'box', 'boxes')}, "
-            f"{count(self.stats.lp_solves, 'LP')}, {self.stats.seconds:.3g} s."
-        )
-        return [*blocks, "", *self.notes, work]
+        findings = self._range_blocks(most) if self.uncertain else self._solution_blocks(most)
+        blocks: list[Block] = [*self._verdict(), *findings]
+        for region in [] if self.uncertain else self.undecided[:most]:
+            blocks += ["", f"Undecided: {region.reason}", region._table()]
+        return [*blocks, "", *self.notes, work_done(self)]
 
     def _verdict(self) -> list[str]:
         found = count(len(self.solutions), "solution")
+        ranges = " and ".join(
+            f"{n} from {a:.7g} to {b:.7g}" for n, (a, b) in self.uncertain.items()
+        )
+        scope = f" for every {ranges}" if ranges else ""
         if self.complete and not self.solutions:
-            return ["Complete: it is proved that there is no solution in the domain."]
+            return [f"Complete: it is proved that there is no solution in the domain{scope}."]
         if self.complete:
-            return [f"Complete: {found}, proved. These are all the solutions in the domain."]
-        lines = [f"INCOMPLETE: {found} proved, but there may be more."]
+            return [f"Complete: {found}, proved{scope}. These are all the solutions in the domain."]
+        lines = [f"INCOMPLETE: {found} proved{scope}, but there may be more."]
         if self.undecided:
             lines.append(f"{count(len(self.undecided), 'region')} could not be decided.")
         if self.pending:
             boxes = count(len(self.pending), "box", "boxes")
             lines.append(f"Stopped by {self.stopped_by} with {boxes} pending.")
         return lines
+
+    def _range_blocks(self, most: int) -> list[Block]:
+        blocks: list[Block] = []
+        for k, solution in enumerate(self.solutions[:most], 1):
+            rows = [[n, solution[n], *outward(*solution.bounds(n))] for n in solution]
+            blocks += ["", f"Solution {k}", Table(["variable", "nominal", "from", "to"], rows)]
+        for reason in dict.fromkeys(region.reason for region in self.undecided):
+            regions = [region for region in self.undecided if region.reason is reason]
+            places = [
+                [" to ".join(outward(*region.bounds(name), 10)) for name in self.uncertain]
+                for region in regions[:most]
+            ]
+            blocks += ["", f"Undecided: {reason}", Table(list(self.uncertain), places)]
+            blocks += [f"... and {len(regions) - most:,} more in .undecided"] * (
+                len(regions) > most
+            )
+        return blocks
 
     def _solution_blocks(self, most: int) -> list[Block]:
         shown, blocks = self.solutions[:most], list[Block]()

@@ -21,6 +21,9 @@ class Reason(StrEnum):
     CONSTANT_CONSTRAINT = "a constraint without variables is too close to call"
     OVERFLOW = "an expression overflows here"
     UNDERFLOW = "a value here is too small for doubles, below about 1e-290"
+    FOLD = "the number of solutions may change here, as two of them meet at a fold"
+    DOMAIN_EDGE = "the number of solutions may change here, as one reaches a bound or an inequality"
+    PARTIAL = "solutions here are not shown to exist, each apart from the others, for all values"
     NOT_SEARCHED = "the search stopped before it got here"
 
 
@@ -37,6 +40,10 @@ class _Box(Displayed):
         """The lower and upper bound of a variable."""
         return self._bounds[self._known(variable)]
 
+    def _table(self) -> Table:
+        rows = [(name, f"{low:.12g}", f"{high:.12g}") for name, (low, high) in self._bounds.items()]
+        return Table(["variable", "from", "to"], rows)
+
 
 class Region(_Box):
     """A box that may hold solutions."""
@@ -49,8 +56,14 @@ class Region(_Box):
         self._place = place  # where a pending box lies in the search, for resuming it
 
     def _blocks(self) -> list[Block]:
-        rows = [(name, f"{low:.12g}", f"{high:.12g}") for name, (low, high) in self._bounds.items()]
-        return [f"Region: {self.reason}", Table(["variable", "from", "to"], rows)]
+        return [f"Region: {self.reason}", self._table()]
+
+
+class Tube(_Box):
+    """A box around a piece of a branch, with bounds on the parameter too."""
+
+    def _blocks(self) -> list[Block]:
+        return ["Tube", self._table()]
 
 
 class Solution(_Box):

@@ -12,8 +12,6 @@ from sympy import exp, sin
 
 from benchmarks import columns
 from cascade import FileFormatError, Model, ModelError, Sweep, bifurcation, sweep
-from cascade.models import Column, Feed
-from examples.mixtures import acetone_methanol_water
 
 from .conftest import ROOT
 
@@ -155,14 +153,6 @@ def test_the_range_with_four_states_of_the_mass_reflux_column():
 
 
 def test_mistakes():
-    flashing = Column(
-        acetone_methanol_water,
-        2,
-        feeds=Feed(1, [1, 1, 1], vapor_fraction=0.5),
-        energy="latent_heat",
-        reflux_ratio=3,
-        distillate=1,
-    )
     for mistake, message in [
         (lambda: sweep(cubic(), "c", [1]), "no parameter or specification 'c'"),
         (lambda: sweep(cubic(), "a", []), "from 1 to"),
@@ -170,7 +160,6 @@ def test_mistakes():
         (lambda: sweep(cubic(), ("a", "a"), ([1], [2])), "two different"),
         (lambda: sweep(cubic(), "a", [1], executor="dask"), "executor must be"),
         (lambda: bifurcation(cubic(), "a", 2, 1), "lowest, highest"),
-        (lambda: bifurcation(flashing, "pressure", 1e5, 2e5), "Use sweep"),
     ]:
         with pytest.raises(ModelError, match=message):
             mistake()

@@ -1,20 +1,21 @@
 """Pseudo-transient continuation: let a unit settle in time, with ever longer implicit steps."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._compile.system import System
 from .._kernels.interval import Floats
-from .function import Function
+from .function import Function, LinearSolver
 from .modes import all_modes_decay
 from .newton import Checkpoint, rescaled, stepped
 
 Holdups = Mapping[str, tuple[str, float]]
 
 _MOST_RETRIES = 6
-_MOST_DENSE = 500  # holdups; all their rates take the cube of this in time
+MOST_DENSE = 500  # holdups; all their rates take the cube of this in time
 
 
 def holdup_entries(system: System, holdups: Holdups) -> Floats:
@@ -70,20 +71,37 @@ def settle(function: Function, x: Floats, holdups: Floats, pace: Pace, check: Ch
 
 
 def is_stable(function: Function, x: Floats, holdups: Floats) -> bool | None:
-    """Whether upsets of a steady state die out. None if its Jacobian is singular.
+    """Whether upsets of a steady state die out. None if its Jacobian is singular."""
+    if np.count_nonzero(holdups) <= MOST_DENSE:
+        times = mode_times(function, x, holdups)
+        return None if times is None else not growing_modes(times)
+    linear = _linearised(function, x)
+    return None if linear is None else all_modes_decay(function, *linear[:2], holdups)
 
-    The rates are the eigenvalues of J v = rate H v. Those of the inverse of J times H are their
-    reciprocals, with the same signs, and zeros for the algebraic equations.
-    """
-    pattern, held = function.system.pattern, np.flatnonzero(holdups)
+
+def _linearised(function: Function, x: Floats) -> tuple[Floats, Floats, LinearSolver] | None:
     slopes = None if function.rough.at(x) is None else function.rough.jacobian()
     scale = np.abs(x) + function.typical  # an upset of a trace is no smaller than any other
     solve = None if slopes is None else function.factor(slopes, scale)
-    if slopes is None or solve is None or not len(held):
+    return None if slopes is None or solve is None else (scale, slopes, solve)
+
+
+def mode_times(function: Function, x: Floats, holdups: Floats) -> NDArray[Any] | None:
+    """The reciprocals of the rates, which are the eigenvalues of J v = rate H v.
+
+    They are those of the inverse of J times H, which has zeros for the algebraic equations.
+    """
+    pattern, held, linear = (
+        function.system.pattern,
+        np.flatnonzero(holdups),
+        _linearised(function, x),
+    )
+    if linear is None or not len(held):
         return None
-    if len(held) > _MOST_DENSE:
-        return all_modes_decay(function, scale, slopes, holdups)
     sources = np.zeros((len(x), len(held)))
     sources[pattern.row[held], np.arange(len(held))] = holdups[held]
-    times = np.linalg.eigvals(solve(sources)[pattern.column[held]])
-    return bool(times.real.max() < 1e-9 * np.abs(times).max())
+    return np.linalg.eigvals(linear[2](sources)[pattern.column[held]])
+
+
+def growing_modes(times: NDArray[Any]) -> int:
+    return int((times.real >= 1e-9 * np.abs(times).max()).sum())

@@ -11,6 +11,7 @@ from .._progress import ProgressBar
 from .._workers import Crew
 from .farm import Farm
 
+OVERTIME = 0.3  # so that a small model is set up whatever its time limit
 _ALONE_SECONDS = 0.1  # a shorter search is not worth starting workers for
 
 

@@ -20,7 +20,7 @@ _BATCH_SECONDS = 0.2
 _MOST_FAILURES = 5  # batches lost in a row before the search goes on in this process
 # A batch carries only the latest roots and regions, which lie nearest to its boxes. A worker that
 # comes upon an older one finds it anew, and the search merges the two.
-_MOST_KNOWN = 32
+MOST_KNOWN = 32
 
 
 class Batch(NamedTuple):
@@ -94,8 +94,8 @@ class Farm:
         undecided = self._search.undecided
         return Batch(
             tasks,
-            self._search.prover.roots[-_MOST_KNOWN:],
-            undecided.regions[-_MOST_KNOWN:],
+            self._search.prover.roots[-MOST_KNOWN:],
+            undecided.regions[-MOST_KNOWN:],
             allowance,
             undecided._given_up,
             undecided._unsplittable,

@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -19,19 +19,21 @@ from ..model import Model
 from ..results import Result, Stats
 from ..solution import Reason, Region, Solution
 from . import classic, outcome
-from .drive import Drive
+from .drive import OVERTIME, Drive
+from .ranges.proof import Options
+from .ranges.uncertain import checked_ranges, solve_uncertain
 from .safety import SafetyNet
 from .search import Search, Task
 from .spaces import choose_space
 from .warm import load_kernels
 
 Path = str | os.PathLike[str]
-_OVERTIME = 0.3  # so that a small model is set up whatever its time limit
 
 
 def solve_all(
     model: Model,
     *,
+    uncertain: Mapping[Any, tuple[float, float]] | None = None,
     time_limit: float | None = None,
     max_boxes: int | None = None,
     workers: int = 1,
@@ -45,6 +47,8 @@ def solve_all(
 ) -> Result:
     """Find all solutions of a model within its bounds, with proof.
 
+    uncertain: ranges for up to three parameters, as in {"k": (38, 42)}. The result then holds for
+        all values in them: each solution exists for all, and stays within its bounds.
     time_limit, max_boxes: stop after this many seconds or boxes. As with Ctrl-C, the
         result then keeps what was proved, and has the rest as `pending`.
     workers: the number of processes to search with.
@@ -66,8 +70,18 @@ def solve_all(
         raise ModelError("on_solution must be a function that takes a solution.")
     earlier = resume if resume is None or isinstance(resume, Result) else Result.load(resume)
 
+    ranges = {} if uncertain is None else checked_ranges(model, uncertain)
+    if earlier is not None and earlier.uncertain != ranges:
+        raise ModelError(
+            f"The result to resume is for uncertain={earlier.uncertain or None}. Give the same, "
+            "or leave out resume= to start afresh."
+        )
+
     load_kernels()
     limits = Limits(seconds, boxes)
+    if ranges:
+        options = Options(method, limits, crew, ProgressBar(progress), checkpoint, interval)
+        return solve_uncertain(model, ranges, options, earlier, on_solution)
     try:
         with np.errstate(all="ignore"):
             run = _Run(model, method, limits, earlier, on_solution)
@@ -135,11 +149,11 @@ class _Run(Drive):
         has_net: bool = True,
     ) -> None:
         self._model, self._on_solution = model, on_solution
-        self._system = system = model._system(limits.lenient(_OVERTIME))
+        self._system = system = model._system(limits.lenient(OVERTIME))
         self._fingerprint = Fingerprint(system.definition)
         is_wider = earlier is not None and _has_wider_limits(model, system.definition, earlier)
         method = earlier.search if earlier and earlier.stats.boxes else wanted
-        limits.check(_OVERTIME)
+        limits.check(OVERTIME)
         space, self._notes = choose_space(model, system, method, limits.check)
         super().__init__(search := Search(space, limits.check), limits)
         limits.discount(space.load_kernels)

@@ -1,28 +1,36 @@
-"""`bifurcation`: branches traced from proved solutions, with their folds proved."""
+"""`bifurcation`: branches traced from proved solutions, or proved over the whole range."""
 
 import contextlib
 import dataclasses
 import functools
-import itertools
-from collections.abc import Iterator
+import os
 from typing import Any
 
 import numpy as np
 
 from .. import _checks
 from .._boxes import middle
-from .._compile.definition import Definition
-from .._kernels.interval import Floats, Interval
-from .._local.function import Function
-from .._local.transient import holdup_entries, is_stable
-from ..errors import CascadeError, ModelError
+from .._limits import Limits, Stop
+from .._progress import ProgressBar
+from .._record import Cover
+from .._search.ranges.census import Census, clear_spans, inside, stretches
+from .._search.ranges.freed import Freed, checked_parameter
+from .._search.ranges.proof import Options, Proof, box_of, run_survey
+from .._search.warm import load_kernels
+from .._workers import Crew
+from ..errors import ModelError
 from ..model import Model
-from .curve import Curve, Point
-from .diagram import Branch, Diagram, Fold
-from .folds import FoldProver, scout_folds
-from .sweep import checked_parameter, sweep
+from ..results import Result
+from ..solution import Reason
+from .branches import Fold
+from .diagram import Diagram
+from .sweep import sweep
+from .table import Sweep
+from .tracer import Tracer
 
-_NOISE = 1e-9  # a tangent's part in the parameter below this may be rounding alone
+Path = str | os.PathLike[str]
+_LONGEST_TUBE = 1 / 64  # of the range, so that the tubes show the shape of a branch
+_OVERTIME = 1.0  # how far past its time limit a stopped proof may still draw what it has
 
 
 def bifurcation(
@@ -31,150 +39,141 @@ def bifurcation(
     lo: float,
     hi: float,
     *,
+    prove: bool = False,
     samples: int = 21,
     time_limit: float | None = None,
+    max_boxes: int | None = None,
     workers: int = 1,
     executor: Any = None,
+    method: str = "auto",
     progress: bool | None = None,
+    resume: Diagram | Path | None = None,
+    checkpoint: Path | None = None,
+    checkpoint_interval: float = 30.0,
 ) -> Diagram:
-    """Trace all solutions as a parameter or specification goes from `lo` to `hi`.
+    """All solutions as a parameter or specification goes from `lo` to `hi`.
 
-    `solve_all` runs at `samples` even values, each within `time_limit`, and every solution
+    `solve_all` runs at `samples` even values, each within the limits, and every solution
     starts a branch unless one passes through it already. For models of up to four variables,
     so does every fold that a search of det J = 0 finds.
+
+    prove: search the whole range instead. Every branch is then enclosed in tubes, its folds are
+        proved, and so is the diagram's `multiplicity`. The limits hold for the whole search, and
+        `method`, `resume` and the checkpoints are as for `solve_all`.
     """
     name = checked_parameter(model, parameter)
     span = _checks.span([lo, hi], "The range (lo, hi)")
-    values = np.linspace(*span, _checks.whole(samples, "samples", 2))
-    definition = _definition_over(model, name, values)
-    found = sweep(
-        model,
-        name,
-        values,
-        time_limit=time_limit,
-        workers=workers,
-        executor=executor,
-        progress=progress,
+    values = np.linspace(*span, _checks.whole(samples, "samples", 2)).tolist()
+    seconds, boxes = _checks.seconds(time_limit), _checks.boxes(max_boxes)
+    crew, interval = (
+        Crew(workers, executor),
+        _checks.positive(checkpoint_interval, "checkpoint_interval"),
     )
-    with np.errstate(all="ignore"):
-        tracer = _Tracer(model, definition, name, span)
-        names = tracer.curve.system.names[:-1]
-        proved = [
-            [*(s[n] for n in names), v]
-            for v, r in zip(values, found, strict=True)
-            for s in r.solutions
-        ]
-        branches = [] if "interrupt" in found.statuses else list(tracer.branches(proved))
+    if not isinstance(prove, bool | np.bool_):
+        raise ModelError(f"prove must be True or False, not {prove!r}.")
+    if not prove:
+        if (method, resume, checkpoint) != ("auto", None, None):
+            raise ModelError("method, resume and checkpoint need prove=True.")
+        freed = Freed(model, {name: span})
+        given = {"workers": workers, "executor": executor, "progress": progress}
+        found = sweep(model, name, values, time_limit=time_limit, max_boxes=max_boxes, **given)
+        return _traced(freed, found)
+    earlier = resume if resume is None or isinstance(resume, Diagram) else Diagram.load(resume)
+    if earlier is not None and earlier._cover is None:
+        raise ModelError("The diagram to resume was only traced. Leave out resume= to prove it.")
+    load_kernels()
+    limits, bar = Limits(seconds, boxes), ProgressBar(progress)
+    options = Options(method, limits, crew, bar, checkpoint, interval, _LONGEST_TUBE)
+    freed = Freed(model, {name: span})
+    as_file = functools.partial(_bare, freed)
+    proof, cover = run_survey(freed, options, earlier._cover if earlier else None, as_file)
+    diagram = _proved(proof, cover, values) if proof else earlier or as_file(cover)
+    if checkpoint is not None:
+        diagram.save(checkpoint)
+    return diagram
+
+
+def _blank(freed: Freed) -> Diagram:
+    ((name, span),) = freed.ranges.items()
+    headline = freed.model.guide.headline() or (freed.own.names or list(freed.domain))[0]
+    return Diagram(name, span, [], [], [], Sweep({name: []}, [], ""), [], headline)
+
+
+def _drawn(diagram: Diagram, tracer: Tracer, folds: list[Fold]) -> Diagram:
+    return dataclasses.replace(
+        diagram,
+        branches=tracer.branches,
+        folds=sorted(folds, key=lambda fold: fold.parameter),
+        hopf_points=sorted(tracer.hopf_points, key=lambda point: point.parameter),
+        notes=diagram.notes + tracer.notes,
+    )
+
+
+def _traced(freed: Freed, found: Sweep) -> Diagram:
+    ((name, values),) = found.axes.items()
     notes = [
         f"At {name} = {value:g} the search is not complete "
         f"({result.notes[-1] if status == 'error' else status})."
         for value, result, status in zip(values, found, found.statuses, strict=True)
         if not result.complete
     ]
-    folds = sorted(tracer.folds, key=lambda fold: fold.parameter)
-    return Diagram(
-        name, branches, folds, found, notes + tracer.notes, model.guide.headline() or names[0]
+    with np.errstate(all="ignore"):
+        tracer = Tracer(freed)
+        if "interrupt" not in found.statuses:
+            tracer.trace(freed, found, tracer.scouted(), lambda: None)
+    diagram = dataclasses.replace(_blank(freed), samples=found, notes=notes + freed.notes)
+    return _drawn(diagram, tracer, tracer.folds)
+
+
+def _bare(freed: Freed, cover: Cover) -> Diagram:
+    """With what the search itself has found."""
+    name, names, folds = next(iter(freed.ranges)), list(cover.record.domain), []
+    for region in cover.record.undecided:
+        if region.reason is Reason.FOLD:
+            values = dict(zip(names, middle(box_of(region, names)).tolist(), strict=True))
+            folds.append(Fold(values[name], region.bounds(name), True, values))
+    notes = list(cover.record.notes)
+    return dataclasses.replace(_blank(freed), folds=folds, notes=notes, _cover=cover)
+
+
+def _proved(proof: Proof, cover: Cover, values: list[float]) -> Diagram:
+    freed, check, diagram = proof.freed, proof.limits.lenient(_OVERTIME), _bare(proof.freed, cover)
+    name, census, found = diagram.parameter, Census(proof, cover, check), dict[float, Result]()
+    spans, tracer, stopped_by = clear_spans(cover, name), None, cover.record.stopped_by
+
+    def samples() -> Sweep:
+        return Sweep({name: sorted(found)}, [found[value] for value in sorted(found)], "")
+
+    with proof.limits.catching_ctrl_c(), np.errstate(all="ignore"):
+        try:
+            for value in values:
+                with contextlib.suppress(ModelError):  # a constant is undefined there
+                    found[value] = census.at([value])
+            for span in spans:
+                if not stretches([span], found):
+                    found[inside(span)] = census.at([inside(span)])
+            tracer = Tracer(freed)
+            seeds = [np.array([fold[name] for name in proof.names]) for fold in diagram.folds]
+            tracer.trace(freed, samples(), seeds, check)
+        except (Stop, KeyboardInterrupt) as stop:
+            stopped_by = stopped_by or str(stop) or "interrupt"
+            diagram.notes.append(f"Stopped by {stopped_by} before all branches were traced.")
+    record = dataclasses.replace(cover.record, stats=proof.work(), stopped_by=stopped_by)
+    diagram = dataclasses.replace(
+        diagram,
+        samples=samples(),
+        _cover=cover._replace(record=record),
+        _stretches=stretches(spans, found),
     )
+    if tracer is None:
+        return diagram
+    more = [] if diagram.complete else [f for f in tracer.folds if _is_new(f, diagram)]
+    return _drawn(diagram, tracer, diagram.folds + more)
 
 
-def _definition_over(model: Model, name: str, values: Floats) -> Definition:
-    """The model with a domain that covers those at all the values."""
-    base, original = model._system().definition, model.parameters
-    bounds = dict(base.bounds)
-    try:
-        for value in values.tolist():
-            with contextlib.suppress(CascadeError):  # the sweep reports it
-                model.set(**{name: value})
-                for variable, (low, high) in model._domain().items():
-                    bounds[variable] = min(low, bounds[variable][0]), max(high, bounds[variable][1])
-            moved = [
-                other
-                for other, was in original.items()
-                if other != name and model._parameters[other] != was
-            ]
-            if moved:
-                raise ModelError(
-                    f"{name!r} also changes {_checks.listing(moved)}, which a flash works out "
-                    "apart from the equations, so its branches cannot be traced. Use sweep."
-                )
-    finally:
-        model._parameters = original
-    return dataclasses.replace(base, bounds=bounds)
-
-
-class _Tracer:
-    def __init__(self, model: Model, definition: Definition, name: str, span: Interval) -> None:
-        self._problem = definition, name, span
-        self.curve = Curve(*self._problem)
-        self._holdups = model.guide.holdups()
-        self.folds: list[Fold] = []
-        self.notes: list[str] = []
-
-    @functools.cached_property
-    def _prover(self) -> FoldProver:
-        return FoldProver(*self._problem, self.curve)
-
-    def branches(self, proved: list[list[float]]) -> Iterator[Branch]:
-        self._seeds = np.array([*proved, *scout_folds(*self._problem, self.curve)])
-        if not len(self._seeds):
-            return
-        self.curve.choose_scale(self._seeds)
-        self._unvisited = set(range(len(self._seeds)))
-        known = {tuple(seed) for seed in proved}
-        while self._unvisited:
-            first = min(self._unvisited)
-            self._unvisited -= {
-                k for k in self._unvisited if self.curve.distance(*self._seeds[[k, first]]) < 1e-8
-            }
-            start = self.curve.start(self._seeds[first])
-            if start is None:
-                continue  # branches cross here, and other seeds lie on them
-            points, closed = self._walk(start, first)
-            if not closed:
-                behind = self._walk(Point(start.x, -start.tangent), first)[0]
-                points = [Point(x, -tangent) for x, tangent in behind[:0:-1]] + points
-            x = np.array(list(self._with_folds(points)))
-            is_proved = np.array([tuple(row) in known for row in x])
-            yield Branch(x[:, -1], is_proved, self._stability(x), closed, self._named(x.T))
-
-    def _walk(self, start: Point, seed: int) -> tuple[list[Point], bool]:
-        """The points one way from a seed, and whether they come back to it."""
-        points, here = [start], start
-        for there in self.curve.follow(start):
-            for k, point in self.curve.passes(here, there, self._seeds):
-                if k == seed and len(points) > 3:
-                    return [*points, start], True
-                if k in self._unvisited:
-                    self._unvisited.remove(k)
-                    points.append(point)
-            points.append(here := there)
-        if self.curve.is_inside(here.x + 1e-6 * self.curve.scale * here.tangent):
-            self.notes.append(f"A branch could not be followed beyond {here.x[-1]:.7g}.")
-        return points, False
-
-    def _with_folds(self, points: list[Point]) -> Iterator[Floats]:
-        yield points[0].x
-        for here, there in itertools.pairwise(points):
-            if (here.tangent[-1] >= 0.0) != (there.tangent[-1] >= 0.0):
-                near = self.curve.turning_point(here, there)
-                box = self._prover.enclose(near)
-                if box is not None or max(abs(here.tangent[-1]), abs(there.tangent[-1])) > _NOISE:
-                    x = near.x if box is None else middle(box)
-                    low, high = (x[-1], x[-1]) if box is None else box[-1]
-                    named = self._named(x.tolist())
-                    self.folds.append(
-                        Fold(float(x[-1]), (float(low), float(high)), box is not None, named)
-                    )
-                    yield x
-            yield there.x
-
-    def _named(self, rows: Any) -> dict[str, Any]:
-        fixed = {name: low + 0.0 * rows[0] for name, (low, _) in self._problem[0].bounds.items()}
-        return fixed | dict(zip(self.curve.system.names, rows, strict=True))
-
-    def _stability(self, points: Floats) -> Any:
-        if not self._holdups:
-            return None
-        function: Function = self.curve.function  # its last equation holds the parameter still
-        holdups = holdup_entries(self.curve.system, self._holdups)
-        return np.array([bool(is_stable(function, x, holdups)) for x in points])
+def _is_new(fold: Fold, diagram: Diagram) -> bool:
+    """Whether a traced fold lies where the search has not proved all folds."""
+    spans = [region.bounds(diagram.parameter) for region in diagram.undecided + diagram.pending]
+    margin = 1e-7 * (diagram.span[1] - diagram.span[0])
+    is_known = any(abs(fold.parameter - known.parameter) < margin for known in diagram.folds)
+    return not is_known and any(a - margin <= fold.parameter <= b + margin for a, b in spans)

@@ -1,6 +1,6 @@
 """The curve of solutions of a model in its variables and one parameter, traced in floats."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,28 +8,15 @@ from scipy.sparse import csr_array
 from scipy.sparse.linalg import splu
 
 from .._boxes import middle
-from .._compile.definition import Definition, Kind
+from .._compile.definition import Definition
 from .._kernels.interval import Floats, Interval
+from .._limits import Check
 from .._local.function import Function, LinearSolver
-from ..model import Model
+from .._search.ranges.freed import with_variables, without_redundant
 
 _LONGEST_STEP, _SHORTEST_STEP = 0.02, 1e-9  # in scaled arclength
 _LEAST_COSINE = 0.99  # between one tangent and the next
 _MOST_STEPS = 20_000
-
-
-def freed(definition: Definition, parameter: str, span: Interval) -> Model:
-    """The model with the parameter as its last variable. It still lacks an equation for that."""
-    model = Model()
-    for name, bounds in {**definition.bounds, parameter: span}.items():
-        model.variable(name, *bounds)
-    for name, value in definition.parameters.items():
-        if name != parameter:
-            model.parameter(name, value)
-    for constraint in definition.constraints:
-        if constraint.kind is not Kind.REDUNDANT:
-            model._constrain(constraint)
-    return model
 
 
 class Point(NamedTuple):
@@ -37,9 +24,15 @@ class Point(NamedTuple):
     tangent: Floats  # of unit length, in scaled variables
 
 
+class Path(NamedTuple):
+    points: list[Point]
+    is_closed: bool
+    lost_at: list[float]  # the parameter at each end beyond which it could not be followed
+
+
 class Curve:
     def __init__(self, definition: Definition, parameter: str, span: Interval) -> None:
-        model = freed(definition, parameter, span)
+        model = with_variables(without_redundant(definition), {parameter: span})
         model.equation(model[parameter] - span[0])  # its place is taken by the arclength equation
         self.system = model._system()
         self.function = Function(self.system)
@@ -125,6 +118,39 @@ class Curve:
             elif (length := 0.4 * length) < _SHORTEST_STEP:
                 return
 
+    def whole(self, seeds: Floats, check: Check) -> Iterator[Path]:
+        """Each connected curve through some of the seeds, which are among its points."""
+        unvisited = set(range(len(seeds)))
+        while unvisited:
+            first = min(unvisited)
+            unvisited -= {k for k in unvisited if self.distance(*seeds[[k, first]]) < 1e-8}
+            start = self.start(seeds[first])
+            if start is None:
+                continue  # branches cross here, and other seeds lie on them
+            ahead = self._walk(start, first, seeds, unvisited, check)
+            if not ahead.is_closed:
+                behind = self._walk(Point(start.x, -start.tangent), first, seeds, unvisited, check)
+                points = [Point(x, -tangent) for x, tangent in behind.points[:0:-1]] + ahead.points
+                ahead = Path(points, False, behind.lost_at + ahead.lost_at)
+            yield ahead
+
+    def _walk(
+        self, start: Point, seed: int, seeds: Floats, unvisited: set[int], check: Check
+    ) -> Path:
+        """One way from a seed."""
+        points, here = [start], start
+        for there in self.follow(start):
+            check()
+            for k, point in self.passes(here, there, seeds):
+                if k == seed and len(points) > 3:
+                    return Path([*points, start], True, [])
+                if k in unvisited:
+                    unvisited.remove(k)
+                    points.append(point)
+            points.append(here := there)
+        is_lost = self.is_inside(here.x + 1e-6 * self.scale * here.tangent)
+        return Path(points, False, [float(here.x[-1])] * is_lost)
+
     def passes(self, here: Point, there: Point, others: Floats) -> list[tuple[int, Point]]:
         """Those of the other points that lie on the curve after `here` and up to `there`."""
         offsets, chord = (others - here.x) / self.scale, (there.x - here.x) / self.scale
@@ -141,11 +167,12 @@ class Curve:
                 passed.append((k, Point(others[k], found.tangent)))
         return passed
 
-    def turning_point(self, here: Point, there: Point) -> Point:
-        """Near where the parameter turns back between two points."""
+    def crossing(self, here: Point, there: Point, side: Callable[[Point], object]) -> Point:
+        """Near where a property changes between two points."""
         low, high, best = 0.0, float((there.x - here.x) / self.scale @ here.tangent), here
+        first = side(here)
         for _ in range(24):
             length = 0.5 * (low + high)
             best = self.correct(here.x + length * self.scale * here.tangent, here.tangent) or best
-            low, high = (length, high) if best.tangent[-1] * here.tangent[-1] > 0 else (low, length)
+            low, high = (length, high) if side(best) == first else (low, length)
         return best

@@ -1,86 +1,107 @@
 """A bifurcation diagram."""
 
+import functools
 import itertools
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+import os
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import sympy
-from numpy.typing import NDArray
 
-from .._checks import unknown
-from .._kernels.interval import Floats, Interval
+from .. import _files
+from .._kernels.interval import Interval
+from .._record import Cover, Stats
+from .._search.ranges.census import Stretch, clear_spans
+from .._search.ranges.proof import named
 from .._tables import Block, Displayed, Table, count
+from ..results import outward, work_done
+from ..solution import Reason, Region, Tube
+from .branches import Branch, Fold, HopfPoint
 from .picture import draw_diagram
+from .saving import decode_diagram, encode_diagram
 from .table import Sweep
 
-
-def _look_up(values: Mapping[str, Any], variable: str | sympy.Symbol) -> Any:
-    if str(variable) not in values:
-        raise KeyError(unknown(str(variable), "variable", values))
-    return values[str(variable)]
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Branch:
-    """Points along one connected curve. `branch["x"]` gives a variable's values."""
-
-    parameter: Floats
-    proved: NDArray[np.bool_]  # which points are proved solutions; the others are traced
-    stable: NDArray[np.bool_] | None  # for columns, as `ColumnState.dynamically_stable`
-    closed: bool  # whether it is an isola
-    _values: Mapping[str, Floats]
-
-    def __getitem__(self, variable: str | sympy.Symbol) -> Floats:
-        return _look_up(self._values, variable)
-
-    def __repr__(self) -> str:
-        kind = "Isola" if self.closed else "Branch"
-        return f"<{kind} from {self.parameter.min():.7g} to {self.parameter.max():.7g}>"
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Fold:
-    """Where a branch turns back. If `proved`, one fold lies at a parameter within `bounds`."""
-
-    parameter: float
-    bounds: Interval
-    proved: bool
-    _values: Mapping[str, float]
-
-    def __getitem__(self, variable: str | sympy.Symbol) -> float:
-        return _look_up(self._values, variable)
-
-    def __repr__(self) -> str:
-        return (
-            f"<Fold at {self.parameter:.10g}, {'proved' if self.proved else 'traced, not proved'}>"
-        )
-
-
-class Stretch(NamedTuple):
-    low: float
-    high: float
-    states: int
+_SLIVER = 1e-7  # of the range
+_MOST_PRINTED = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagram(Displayed):
     """`samples` has the proved results at some values of the parameter. The branches between
-    them are traced in floating point, and a branch that meets no sample may be missing."""
+    them are traced in floating point, and a branch that meets no sample may be missing.
+
+    With `prove=True`, every solution in `domain` lies in `tubes`, `exits`, `undecided` or
+    `pending`, whose bounds include the parameter's, and `multiplicity` is proved.
+    """
 
     parameter: str
+    span: Interval
     branches: list[Branch]
     folds: list[Fold]
+    hopf_points: list[HopfPoint]
     samples: Sweep
     notes: list[str]
     _variable: str
+    _cover: Cover | None = None
+    _stretches: list[Stretch] = field(default_factory=list)
+
+    @property
+    def complete(self) -> bool:
+        """True only if it is proved that no solution and no fold is missing, and that the number
+        of solutions changes only at the `folds` and the `exits`."""
+        if self._cover is None or self.undecided or self.pending:
+            return False
+        return len(self._stretches) == len(clear_spans(self._cover, self.parameter))
+
+    @functools.cached_property
+    def tubes(self) -> list[Tube]:
+        cover = self._cover
+        return [Tube(named(cover.record.domain, box)) for box in cover.tubes] if cover else []
+
+    @property
+    def exits(self) -> list[Region]:
+        """Where a branch reaches a bound or an inequality, to within rounding."""
+        regions = self._cover.record.undecided if self._cover else []
+        edges = ((r, r.bounds(self.parameter)) for r in regions if r.reason is Reason.DOMAIN_EDGE)
+        return [r for r, (low, high) in edges if high - low < _SLIVER * np.ptp(self.span)]
+
+    @property
+    def undecided(self) -> list[Region]:
+        """Around branch points, kinks and whatever else is neither a regular point nor a fold."""
+        regions, exits = self._cover.record.undecided if self._cover else [], self.exits
+        return [r for r in regions if r.reason is not Reason.FOLD and r not in exits]
+
+    @property
+    def pending(self) -> list[Region]:
+        return self._cover.record.pending if self._cover else []
+
+    @property
+    def domain(self) -> dict[str, Interval] | None:
+        """What the proof is about, if there is one."""
+        return self._cover.record.domain if self._cover else None
+
+    @property
+    def stopped_by(self) -> str | None:
+        return self._cover.record.stopped_by if self._cover else None
+
+    @property
+    def stats(self) -> Stats:
+        """The work of the proof, or else of the samples."""
+        if self._cover:
+            return self._cover.record.stats
+        return sum((result.stats for result in self.samples), Stats())
 
     @property
     def multiplicity(self) -> list[Stretch]:
-        """How many states the traced branches have over each stretch of the parameter."""
-        values = self.samples.axes[self.parameter]
-        edges = [values[0], values[-1], *(fold.parameter for fold in self.folds)]
+        """How many states there are over each stretch of the parameter.
+
+        With `prove=True`, that is proved from `low` to `high`, and what is in doubt is left out.
+        Otherwise the states on the traced branches are counted.
+        """
+        if self._cover:
+            return list(self._stretches)
+        edges = [*self.span, *(fold.parameter for fold in self.folds)]
         edges += [
             end for b in self.branches if not b.closed for end in b.parameter[[0, -1]].tolist()
         ]
@@ -88,32 +109,64 @@ class Diagram(Displayed):
         for low, high in itertools.pairwise(sorted(edges)):
             sides = (branch.parameter > (low + high) / 2 for branch in self.branches)
             states = sum(int(np.count_nonzero(np.diff(side))) for side in sides)
-            is_sliver = high - low < 1e-7 * (values[-1] - values[0])
+            is_sliver = high - low < _SLIVER * np.ptp(self.span)
             if stretches and (is_sliver or stretches[-1].states == states):
                 stretches[-1] = stretches[-1]._replace(high=high)
             elif not is_sliver:
-                stretches.append(Stretch(low if stretches else values[0], high, states))
+                stretches.append(Stretch(low if stretches else self.span[0], high, states))
         return stretches
 
     def plot(self, variable: str | sympy.Symbol | None = None, ax: Any = None) -> Any:
         """Draw a variable against the parameter, and return the Axes."""
         return draw_diagram(self, variable, ax)
 
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the diagram as JSON. The file is replaced whole or not at all."""
+        _files.write_json(path, encode_diagram(self))
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> "Diagram":
+        """Read a diagram that `save` or a checkpoint wrote."""
+        return _files.read_json(path, functools.partial(decode_diagram, Diagram))
+
     def _blocks(self) -> list[Block]:
-        proved = sum(fold.proved for fold in self.folds)
-        complete = self.samples.statuses.count("complete")
-        folds = [
-            [f"{f.parameter:.10g}", "proved" if f.proved else "traced only"] for f in self.folds
+        points: list[tuple[float, str, str]] = [
+            (f.parameter, "fold", "proved" if f.proved else "traced only") for f in self.folds
         ]
+        points += [
+            (r.bounds(self.parameter)[0], "edge of the domain", "located") for r in self.exits
+        ]
+        points += [(h.parameter, "Hopf point", "traced only") for h in self.hopf_points]
+        rows = [[f"{at:.10g}", *rest] for at, *rest in sorted(points)]
         stretches = [[f"{low:.7g}", high, states] for low, high, states in self.multiplicity]
-        listed: list[Block] = ["", Table(["fold at", "status"], folds)] if folds else []
-        return [
-            f"Proved: all solutions at {complete} of {len(self.samples)} values of "
-            f"{self.parameter}, and {proved} of {count(len(self.folds), 'fold')}.",
-            f"Traced, not proved: {count(len(self.branches), 'branch', 'branches')} through "
-            "them, and the numbers of states below.",
-            *self.notes,
-            *listed,
-            "",
-            Table(["from", "to", "states"], stretches),
-        ]
+        blocks: list[Block] = [*self._verdict(), *self.notes]
+        blocks += ["", Table(["at", "point", "status"], rows)] * bool(rows)
+        blocks += ["", Table(["from", "to", "states"], stretches)] * bool(stretches)
+        for region in self.undecided[:_MOST_PRINTED]:
+            low, high = outward(*region.bounds(self.parameter), 10)
+            blocks += ["", f"Undecided from {low} to {high}: {region.reason}"]
+        return blocks + (["", work_done(self._cover.record)] if self._cover else [])
+
+    def _verdict(self) -> list[str]:
+        branches = count(len(self.branches), "branch", "branches")
+        proved = sum(fold.proved for fold in self.folds)
+        if self._cover is None:
+            return [
+                f"Proved: all solutions at {self.samples.statuses.count('complete')} of "
+                f"{len(self.samples)} values of {self.parameter}, and {proved} of "
+                f"{count(len(self.folds), 'fold')}.",
+                f"Traced, not proved: {branches} through them, and the numbers of states below.",
+            ]
+        scope = "{} from {:.7g} to {:.7g}".format(self.parameter, *self.span)
+        if self.complete:
+            return [
+                f"Complete: {branches} with {count(proved, 'fold')}, and the numbers of states "
+                f"below, proved for every {scope}."
+            ]
+        lines = [f"INCOMPLETE for {scope}: the numbers of states are proved only where listed."]
+        if self.undecided:
+            lines.append(f"{count(len(self.undecided), 'region')} could not be decided.")
+        if self.pending:
+            boxes = count(len(self.pending), "box", "boxes")
+            lines.append(f"Stopped by {self.stopped_by} with {boxes} pending.")
+        return lines

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from .. import _checks
 from .._compile.definition import Fingerprint
 from .._progress import ProgressBar
+from .._search.ranges.freed import checked_parameter
 from .._search.run import solve_all
 from .._search.warm import load_kernels
 from .._workers import Crew, Parcel
@@ -83,16 +84,6 @@ def sweep(
     if checkpoint is not None:
         found.save(checkpoint)
     return found
-
-
-def checked_parameter(model: Model, parameter: Any) -> str:
-    if not isinstance(model, Model):
-        raise ModelError(f"A study needs a Model or a unit, not a {type(model).__name__}.")
-    if str(parameter) not in model._parameters:
-        raise ModelError(
-            _checks.unknown(str(parameter), "parameter or specification", model._parameters)
-        )
-    return str(parameter)
 
 
 def _axes(model: Model, parameter: Any, values: Any) -> dict[str, list[float]]:

@@ -84,13 +84,11 @@ class Sweep(Displayed, Sequence[Result]):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the sweep as JSON. The file is replaced whole or not at all."""
-        data = {"format": "cascade-sweep", "version": VERSION, "model": self._model}
-        data |= {"axes": list(self.axes.items()), "results": list(map(_storage.encode, self))}
-        _files.write_json(path, data)
+        _files.write_json(path, encode_sweep(self))
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "Sweep":
-        return _files.read_json(path, _decode)
+        return _files.read_json(path, decode_sweep)
 
     def _blocks(self) -> list[Block]:
         done = self.statuses.count("complete")
@@ -114,7 +112,12 @@ def _inert(cell: Any) -> Any:
     return "'" + cell if is_formula else cell
 
 
-def _decode(data: Any) -> Sweep:
+def encode_sweep(sweep: Sweep) -> dict[str, Any]:
+    data = {"format": "cascade-sweep", "version": VERSION, "model": sweep._model}
+    return data | {"axes": list(sweep.axes.items()), "results": list(map(_storage.encode, sweep))}
+
+
+def decode_sweep(data: Any) -> Sweep:
     _files.check_header(data, "sweep", VERSION)
     axes = {str(name): [float(value) for value in values] for name, values in data["axes"]}
     found = Sweep(

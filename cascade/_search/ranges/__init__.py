@@ -1,0 +1,1 @@
+"""Proofs over ranges of parameters, which become further directions of the search."""
