@@ -10,7 +10,7 @@ import numpy as np
 
 from cascade import Model, read_nl
 from cascade._kernels.contract import Step
-from cascade._search.contractors import STEPS
+from cascade._search.contractors import ROUND
 from cascade._search.general import GeneralSpace
 from cascade._search.search import Search, Task
 from cascade._tables import Table
@@ -71,7 +71,7 @@ def _boxes(model: Model, left_out: set[Step], with_lp: bool, with_procedure_1: b
     system, most = model._system(), 20_000
     if not with_procedure_1:
         system.tape = system.tape._replace(tied_by=np.full_like(system.tape.tied_by, -1))
-    space = GeneralSpace(system, steps=[step for step in STEPS if step not in left_out])
+    space = GeneralSpace(system, steps=[step for step in ROUND if step not in left_out])
     space.linear = space.linear if with_lp else None
     search, whole = Search(space, lambda: None), space.whole()
     search.stack = [] if whole is None else [Task(whole, 1.0)]

@@ -17,7 +17,7 @@ from .dag import NO_NODE, Node
 from .draft import Draft, Sum, accumulate, add_to, quotient
 
 _MOST_USES = 4  # a term in more equations than this does not pass between two of them
-_FEWEST_SUMS = 3  # in a cascade
+_FEWEST_STAGES = 4  # of a cascade
 _SPARE_TERMS = 3  # that a sum may have over the longest equation, for feeds and draws
 
 
@@ -36,8 +36,8 @@ def add_envelopes(draft: Draft, box: Floats) -> set[int]:
     """
     products: set[int] = set()
     for run in sorted(_runs(draft, box), key=lambda run: len(run.staying)):
-        # An end with as many new variables as a cut has is no end: its balance was left out.
-        if 2 * len(run.staying - products) < run.widest:
+        # An end with as many variables as a cut has is no end: its balance was left out.
+        if 2 * len(run.staying) < run.widest or len(run.staying - products) <= 1:
             draft.equations += run.sums
             products |= run.staying
     return products
@@ -50,9 +50,10 @@ def _runs(draft: Draft, box: Floats) -> Iterator[_Run]:
         factored = {k: _factored(draft, rows[k], uses) for k in chain}
         longest = max(len(rows[k]) for k in chain) + _SPARE_TERMS
         widest = max(len(draft.support(draft.equations[k])) for k in chain)
-        end, whole = min(chain), list[int]()
-        for stop in (len(chain), len(chain) - 1):  # the sum of all is needed once
-            end = list(nx.bfs_edges(links, end))[-1][1]
+        first = list(nx.bfs_layers(links, min(chain)))[-1][0]
+        layers, whole = list(nx.bfs_layers(links, first)), list[int]()
+        # The sum of all is needed once.
+        for end, stop in (first, len(chain)), (layers[-1][0], len(chain) - 1):
             total: Sum = {}
             sums = []
             for k, multiple in itertools.islice(_multiples(links, end), stop):
@@ -60,8 +61,10 @@ def _runs(draft: Draft, box: Floats) -> Iterator[_Run]:
                 if k != end and 0 < len(total.keys() - {NO_NODE}) <= longest:
                     sums.append(draft.linear(total))
             supports = [draft.support(row) for row in sums + whole]
-            is_long = len(supports) >= _FEWEST_SUMS
-            yield _Run(sums, frozenset.intersection(*supports) if is_long else frozenset(), widest)
+            if len(layers) < _FEWEST_STAGES or len(supports) < 2:
+                yield _Run(sums[-1:], frozenset(), widest)
+                break
+            yield _Run(sums, frozenset.intersection(*supports), widest)
             whole = sums[-1:]
 
 

@@ -5,12 +5,15 @@ from typing import Protocol
 
 import numpy as np
 
+from .._kernels.blame import assign_blame
 from .._kernels.contract import Step, Workspace, contract
 from .._kernels.interval import Floats
 from .._kernels.tape import Tape
+from .shortcut import Shortcut
 
 PROPAGATION = (Step.FORWARD, Step.BACKWARD)
-STEPS = (*PROPAGATION, Step.AFFINE, Step.GAUSS_JORDAN, Step.PUSH_BOUNDS, Step.BACKWARD)
+ROUND = (*PROPAGATION, Step.AFFINE, Step.GAUSS_JORDAN, Step.PUSH_BOUNDS)
+STEPS = (*ROUND, Step.BACKWARD)  # where another round follows, the last step is needless
 
 
 class Contractor(Protocol):
@@ -26,9 +29,24 @@ class Cheap:
     ) -> None:
         self._tape, self._work = tape, work
         self._schedule = np.array(steps, np.int64), rounds, enough
+        self._shortcut = Shortcut()
 
     def __call__(self, box: Floats) -> bool:
-        return contract(self._tape, box, self._work, *self._schedule)
+        return bool(self._shortcut(contract, box, self._tape, box, self._work, *self._schedule))
+
+
+class Blame:
+    """Scores the variables by the errors that they cause in the forms that `work` holds."""
+
+    def __init__(self, tape: Tape, work: Workspace) -> None:
+        self._tape, self._forms, self._shortcut = tape, work.forms, Shortcut()
+        self._scratch, self._score = np.zeros(len(tape.op)), np.zeros(tape.variables)
+
+    def __call__(self, relative: Floats) -> Floats:
+        """`relative` has their widths as shares of their scales. The next call reuses the array."""
+        arguments = self._tape, self._forms, relative, self._scratch, self._score
+        self._shortcut(assign_blame, relative, *arguments)
+        return self._score
 
 
 class Rest:

@@ -10,13 +10,12 @@ from .._boxes import widths
 from .._compile.blocks import block_numbers
 from .._compile.system import System
 from .._kernels import operations as ops
-from .._kernels.blame import assign_blame
 from .._kernels.boxes import is_narrow, relative_widths
 from .._kernels.contract import Step, new_workspace
 from .._kernels.interval import Floats, Indices
 from ..errors import BoundsError
 from .cases import Cases
-from .contractors import PROPAGATION, STEPS, Cheap, Contractor
+from .contractors import PROPAGATION, ROUND, Blame, Cheap, Contractor
 from .highs import LinearPruning
 from .space import FINEST, Space, middle_cut
 from .sparse import Sparse, is_sparse, trace_cut
@@ -25,21 +24,28 @@ _NARROW = 1e-6
 _FINEST_AT_ZERO = 1e-50  # relative to the domain, or to 1 if that is smaller
 _FINEST_OF_ALL = 1e-302  # each operation adds 1e-308 for underflow, so finer cuts gain nothing
 _WORTH_PIVOTING = 3000  # entries in the tableau of a sparse system
-_BEFORE_BLOCKS = 16  # splits; a shorter search would not repay looking for blocks
+_BEFORE_BLOCKS = 64  # splits; a shorter search would not repay looking for blocks
 _SETTLED = 1e-2  # of the widest range; a narrower block lets the next have its turn
+
+
+def _weights(system: System) -> Floats:
+    """A cut in a variable that is in twice as many equations as most counts for that much more."""
+    uses = np.bincount(system.pattern.column, minlength=system.size)
+    shares = uses / max(np.sort(uses)[len(uses) // 2], 1) if system.size else uses
+    return np.where(shares >= 2.0, shares, 1.0)
 
 
 class GeneralSpace(Space):
     name = "general"
 
     def __init__(
-        self, system: System, extra: Sequence[Contractor] = (), steps: Sequence[Step] = STEPS
+        self, system: System, extra: Sequence[Contractor] = (), steps: Sequence[Step] = ROUND
     ) -> None:
         self.system, self._size = system, system.size
         tape = system.tape
         self._work = work = new_workspace(tape)
         self._propagate = Cheap(tape, work, PROPAGATION, 20, 0.8)
-        self._relax = Cheap(tape, work, steps, rounds=12, enough=0.7)
+        self._relax = Cheap(tape, work, steps, rounds=12, enough=0.55)
         self._sparse: Sparse | None = None
         self.cheap = [*extra, self._relax]
         if is_banded := is_sparse(tape):
@@ -50,7 +56,7 @@ class GeneralSpace(Space):
             self.cheap.insert(-1, Cases(tape, self._propagate))
         has_pivots = Step.PUSH_BOUNDS in steps and len(work.tableau.basic) > 0
         self.linear = LinearPruning(tape, work, may_rest=has_pivots or is_banded)
-        self._importance, self._blame = np.zeros(len(tape.op)), np.zeros(self._size)
+        self._blame, self._weights = Blame(tape, work), _weights(system)
         self._relative = np.zeros(self._size)
         self._extent = widths(system.domain)
         self._floor = np.maximum(_FINEST_AT_ZERO * np.minimum(self._extent, 1.0), _FINEST_OF_ALL)
@@ -91,8 +97,7 @@ class GeneralSpace(Space):
         score = relative = self._relative
         relative_widths(box, self._extent, FINEST, self._floor, relative)
         if not evenly:
-            score = self._blame
-            assign_blame(self.system.tape, self._work.forms, relative, self._importance, score)
+            score = self._blame(relative) * self._weights
             self._follow_structure(box, score)
         order = (-score).argsort()
         return order if relative.all() else order[relative[order] > 0.0]

@@ -10,15 +10,14 @@ from .._boxes import middle, widths
 from .._compile.draft import Draft
 from .._compile.tearing import Torn
 from .._compile.windows import Window
-from .._kernels.blame import assign_blame
 from .._kernels.contract import Step, new_workspace
 from .._kernels.interval import Floats, Indices
 from .._kernels.tape import Tape, new_box
-from .contractors import STEPS, Cheap
+from .contractors import ROUND, Blame, Cheap, Contractor
 
-_CUTS = 6  # in one window, before the hull of the parts is taken
+_CUTS = 10  # in one core, before the hull of the parts is taken
 _CHANGED = 0.2  # the mean share of its ranges that a window must lose to be visited again
-_VISITS = 12  # in one turn that gains, so that a search can stop soon
+_VISITS = 24  # in one turn that gains, so that a search can stop soon
 
 
 def gain(before: Floats, after: Floats) -> float:
@@ -62,16 +61,13 @@ class LocalSearch:
     Cuts in different windows then add up, where in the search they would multiply.
     """
 
-    def __init__(self, tape: Tape, nodes: Indices, extent: Floats) -> None:
-        self._tape, self._nodes, self._extent = tape, nodes, extent
-        self._work = new_workspace(tape)
-        self._contract = Cheap(tape, self._work, STEPS, rounds=3, enough=0.5)
-        self._importance, self._blame = np.zeros(len(nodes)), np.zeros(tape.variables)
+    def __init__(self, tape: Tape, extent: Floats) -> None:
+        work, self._extent = new_workspace(tape), extent
+        self._contract, self._blame = Cheap(tape, work, ROUND, 3, 0.5), Blame(tape, work)
 
     def __call__(self, box: Floats) -> bool:
-        whole = box[self._nodes]
-        scale = widths(whole[: len(self._extent)]) + 1e-300
-        parts = self._contracted([whole], scale)
+        scale = widths(box[: len(self._extent)]) + 1e-300
+        parts = self._contracted([box], scale)
         for _ in range(_CUTS):
             if parts:
                 parts.sort(key=lambda part: part.size)
@@ -82,7 +78,7 @@ class LocalSearch:
         if not parts:
             return False
         left = np.array([part.box for part in parts])
-        box[self._nodes, 0], box[self._nodes, 1] = left[..., 0].min(0), left[..., 1].max(0)
+        box[:, 0], box[:, 1] = left[..., 0].min(0), left[..., 1].max(0)
         return True
 
     def _contracted(self, boxes: Sequence[Floats], scale: Floats) -> list[_Part]:
@@ -90,8 +86,7 @@ class LocalSearch:
         for box in filter(self._contract, boxes):
             now = widths(box[: len(scale)])
             relative = np.fmin(now / self._extent, 1.0)
-            assign_blame(self._tape, self._work.forms, relative, self._importance, self._blame)
-            left.append(_Part((now / scale).sum(), int(self._blame.argmax()), box))
+            left.append(_Part((now / scale).sum(), int(self._blame(relative).argmax()), box))
         return left
 
 
@@ -99,15 +94,26 @@ class _Visited:
     """A window, and its ranges at the last visit."""
 
     def __init__(self, draft: Draft, window: Window, place: Indices, extent: Floats) -> None:
-        self._draft, self._rows, self._place, self._extent = draft, window.rows, place, extent
+        self._draft, self._window, self._place, self._extent = draft, window, place, extent
         hubs = {v for row in window.rows for v in draft.support(row)} - set(window.variables)
-        self._variables = np.array([*window.variables, *sorted(hubs)])
+        self._variables = np.array([*window.variables, *sorted(hubs)], np.int64)
         self._seen = np.zeros((len(self._variables), 2))
 
     @functools.cached_property
-    def search(self) -> LocalSearch:
-        tape, numbers = self._draft.lay_out(self._variables.tolist(), self._rows)
-        return LocalSearch(tape, self._place[numbers], self._extent[self._variables])
+    def _laid_out(self) -> tuple[Contractor, Indices]:
+        window = self._window
+        tape, numbers = self._draft.lay_out(self._variables.tolist(), window.rows)
+        if window.is_core:
+            return LocalSearch(tape, self._extent[self._variables]), self._place[numbers]
+        work = new_workspace(tape, branching=len(window.variables))
+        return Cheap(tape, work, ROUND, 3, 0.5), self._place[numbers]
+
+    def narrow(self, box: Floats) -> bool:
+        contractor, nodes = self._laid_out
+        own = box[nodes]
+        is_left = contractor(own)
+        box[nodes] = own
+        return is_left
 
     def take_turn(self, box: Floats) -> bool:
         """Whether the ranges have changed enough for another visit. If so, it counts as made."""
@@ -138,7 +144,7 @@ class Windows:
             window = self._round[self._next]
             self._next = (self._next + 1) % len(self._round)
             if window.take_turn(box):
-                if not window.search(box):
+                if not window.narrow(box):
                     return False
                 visits += 1
                 if visits >= _VISITS and gain(before, ranges) > worthwhile_gain(self._size):

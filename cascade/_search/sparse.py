@@ -89,7 +89,7 @@ class Sparse:
     @functools.cached_property
     def _windows(self) -> Windows:
         draft, hubs, rank = self._draft, self._hubs.tolist(), np.argsort(self._order)
-        found = sorted(find_windows(draft, hubs), key=lambda window: rank[window.variables].mean())
+        found = sorted(find_windows(draft, hubs), key=lambda w: rank[w.variables or hubs].mean())
         if hubs and are_tears(draft, found, hubs):
             self._tears, self.is_cascade = self._hubs, True
         place = np.zeros(len(draft.nodes), np.int64)
@@ -131,8 +131,8 @@ class Sparse:
         ranges = box[self._tears]
         sizes = np.abs(ranges)
         spans = np.log1p(widths(ranges) / (sizes.min(1) + _TRACE * sizes.max(1) + 1e-300))
-        scores = spans * relative[self._tears] ** 0.1  # so that no trace is split for ever
-        is_wide = scores.max() > _FINEST_TEAR * relative.max()
+        scores = spans * relative[self._tears] ** 0.3  # so that no trace is split for ever
+        is_wide = spans.max() > _FINEST_TEAR * relative.max()
         return int(self._tears[scores.argmax()]) if is_wide else None
 
 
