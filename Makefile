@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-slow lint benchmark
+.PHONY: run test test-slow lint benchmark api
 
 run: $(VENV)/installed
 	$(BIN)/python examples/paper.py
@@ -18,13 +18,16 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build/typed && mkdir -p build/typed
-	cp -R cascade benchmarks examples build/typed && cp -R thermo models build/typed/cascade
+	cp -R cascade benchmarks examples tools build/typed && cp -R thermo models build/typed/cascade
 	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml \
-		--cache-dir ../../.mypy_cache -p cascade -p benchmarks
+		--cache-dir ../../.mypy_cache -p cascade -p benchmarks -p tools
 	cd build/typed && $(abspath $(BIN))/lint-imports --no-cache ../../pyproject.toml
 
 benchmark: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks
+
+api: $(VENV)/installed-dev
+	$(BIN)/python -m tools.api
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
