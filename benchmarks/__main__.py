@@ -9,6 +9,8 @@ from . import columns, compiling, general, local, many, ranges, startup, tall, u
 SECTIONS = {
     "plain": general.plain,
     "nl": general.nl,
+    "classical": general.classical_systems,
+    "by-hand": general.by_hand,
     "contractors": general.contractors,
     "tall": tall.published,
     "components": many.components,

@@ -102,16 +102,16 @@ def brown(x: Sequence[Expr]) -> Iterable[Expr]:
 # A name, the equations, their number, the bounds, and the number of solutions.
 _SYSTEMS: list[tuple[str, Equations, int, float, float, int]] = [
     ("Broyden tridiagonal", broyden_tridiagonal, 40, -100, 100, 2),
-    ("Broyden banded", broyden_banded, 200, -100, 100, 1),
+    ("Broyden banded", broyden_banded, 60, -100, 100, 1),
     ("boundary value", boundary_value, 200, -100, 100, 1),
-    ("Bratu", bratu, 100, -10, 20, 2),
-    ("Troesch", troesch, 100, -10, 10, 1),
-    ("trigexp", trigexp, 200, -100, 100, 1),
-    ("Katsura", katsura, 8, -10, 10, 44),
+    ("Bratu", bratu, 60, -10, 20, 2),
+    ("Troesch", troesch, 60, -10, 10, 1),
+    ("trigexp", trigexp, 100, -100, 100, 1),
+    ("Katsura", katsura, 6, -10, 10, 16),
     ("economics", economics, 8, -100, 100, 8),
     ("cyclic", cyclic, 5, -100, 100, 10),
     ("Noonburg", noonburg, 5, -100, 100, 11),
-    ("Reimer", reimer, 4, -10, 10, 8),
+    ("Reimer", reimer, 4, -3, 3, 8),
     ("Brown", brown, 8, -100, 100, 2),
 ]
 PROBLEMS: dict[str, tuple[Callable[[], Model], int]] = {

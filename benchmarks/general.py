@@ -15,43 +15,68 @@ from cascade._search.general import GeneralSpace
 from cascade._search.search import Search, Task
 from cascade._tables import Table
 
-from . import ibex
-from .plain import PROBLEMS
-from .timing import peak_megabytes, timed
+from . import classical, ibex
+from .plain import PROBLEMS, tall_column
+from .timing import outcome, peak_megabytes, timed
+
+_LIMIT = 300.0
+Problems = Mapping[str, tuple[Callable[[], Model], int]]  # each with its number of solutions
 
 
 @functools.cache
-def ibex_seconds(build: Callable[[], Model], solutions: int) -> float | None:
-    timing = ibex.time_model(build()) if ibex.available() else None
-    assert timing is None or timing.solutions == solutions, "IBEX counts other solutions"
-    return timing.seconds if timing else None
+def _ibex_timing(build: Callable[[], Model], solutions: int, limit: float) -> ibex.Timing | None:
+    timing = ibex.time_model(build(), limit) if ibex.available() else None
+    assert timing is None or timing.solutions in (None, solutions), "IBEX counts other solutions"
+    return timing
 
 
 def unit_seconds() -> float:
     """t, the time of ibexsolve on the two-stage column. Without ibexsolve, a typical one."""
-    return ibex_seconds(*PROBLEMS["column, 2 stages"]) or 12.7
+    timing = _ibex_timing(*PROBLEMS["column, 2 stages"], _LIMIT)
+    return timing.seconds if timing else 12.7
 
 
-def _beside_ibex(problems: Mapping[str, tuple[Callable[[], Model], int]]) -> Table:
-    rows, ratios = [], []
+def _beside_ibex(problems: Problems, repeats: int = 5, limit: float = _LIMIT) -> Table:
+    """Where ibexsolve is stopped, its limit stands for its time, and ratios are lower bounds."""
+    rows, ratios, any_over = [], [], ""
     for name, (build, solutions) in problems.items():
-        seconds, result = timed(build, repeats=5)
-        assert result.complete and len(result.solutions) == solutions
-        peak = peak_megabytes()
-        theirs = ibex_seconds(build, solutions)
-        ratios += [theirs / seconds] if theirs else []
-        work = [
-            f"{result.stats.boxes:,}",
-            f"{result.stats.lp_solves:,}",
-            f"{peak:.0f}",
-            f"{seconds:.3g}",
-        ]
-        rows.append(
-            [name, *work, *([f"{theirs:.3g}", f"{ratios[-1]:.3g}"] if theirs else ["-", "-"])]
-        )
+        seconds, result = timed(build, repeats)
+        assert result.complete and len(result.solutions) == solutions, name
+        work = [f"{result.stats.boxes:,}", f"{result.stats.lp_solves:,}", f"{peak_megabytes():.0f}"]
+        beside = ["-", "-"]
+        if theirs := _ibex_timing(build, solutions, limit):
+            over = ">" * (theirs.solutions is None)
+            ratios.append(theirs.seconds / seconds)
+            beside, any_over = (
+                [f"{over}{n:.3g}" for n in (theirs.seconds, ratios[-1])],
+                any_over or over,
+            )
+        rows.append([name, *work, f"{seconds:.3g}", *beside])
     if ratios:
-        rows.append(["geometric mean", *[""] * 5, f"{statistics.geometric_mean(ratios):.3g}"])
+        mean = statistics.geometric_mean(ratios)
+        rows.append(["geometric mean", *[""] * 5, f"{any_over}{mean:.3g}"])
     return Table(["problem", "boxes", "LPs", "peak MB", "seconds", "ibexsolve", "ratio"], rows)
+
+
+def classical_systems() -> Table:
+    return _beside_ibex(classical.PROBLEMS, repeats=2, limit=20.0)
+
+
+def by_hand() -> Table:
+    """Tall columns as plain equations. extr22.nl is read from the folder in ASOL_NL."""
+    t, rows = unit_seconds(), []
+    problems: dict[str, Callable[[], Model]] = {
+        f"paper, {stages} stages": functools.partial(tall_column, stages, stages // 2)
+        for stages in (10, 20, 30)
+    }
+    if folder := os.environ.get("ASOL_NL"):
+        problems["extr22.nl"] = functools.partial(read_nl, Path(folder, "extr22.nl"))
+    for name, build in problems.items():
+        seconds, result = timed(build, time_limit=10.0 * t)
+        rows.append(
+            [name, f"{len(result.domain)}", *outcome(seconds, result), f"{seconds / t:.2g}"]
+        )
+    return Table([f"t = {t:.3g} s", "variables", "states", "boxes", "seconds", "times t"], rows)
 
 
 def plain() -> Table:

@@ -15,7 +15,7 @@ from cascade._compile.definition import Kind
 
 class Timing(NamedTuple):
     seconds: float  # the search time that ibexsolve reports, without start-up and parsing
-    solutions: int
+    solutions: int | None  # None if it reached its time limit
     options: str
 
 
@@ -39,7 +39,7 @@ def minibex(model: Model, with_redundant: bool) -> str:
     return "\n".join([*lines, "end", ""])
 
 
-def _run(text: str, options: list[str], seconds: float) -> tuple[float, int] | None:
+def _run(text: str, options: list[str], seconds: float) -> tuple[float, int | None] | None:
     with tempfile.TemporaryDirectory() as folder:
         problem = Path(folder, "problem.bch")
         problem.write_text(text)
@@ -47,6 +47,8 @@ def _run(text: str, options: list[str], seconds: float) -> tuple[float, int] | N
         output = subprocess.run(command, capture_output=True, text=True, cwd=folder).stdout
     spent = re.search(r"cpu time used:\s*([\d.e+-]+)", output)
     found = re.search(r"number of solution boxes:\s*(\d+)", output)
+    if spent and "time limit" in output:
+        return seconds, None
     if not spent or "solving successful" not in output:
         return None
     return float(spent[1]), int(found[1]) if found else 0

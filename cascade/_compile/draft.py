@@ -39,7 +39,8 @@ def times(a: Interval, b: Interval) -> Interval:
 
 def add_to(total: Sum, multiple: Interval, terms: Mapping[int, Interval]) -> None:
     for node, coefficient in terms.items():
-        total[node] = add(total.get(node, ZERO), times(multiple, coefficient))
+        term = coefficient if multiple == ONE else times(multiple, coefficient)
+        total[node] = add(total[node], term) if node in total else term
         if total[node] == ZERO:
             del total[node]
 
@@ -77,6 +78,7 @@ class Draft:
         table = np.concatenate([[ZERO], tape.constant, tape.coefficient]).tolist()
         self._constants: list[Interval] = [(low, high) for low, high in table]
         self._supports = [frozenset([variable]) for variable in range(tape.variables)]
+        self._terms: dict[int, Sum] = {}
         self.nodes += [Node(ops.VARIABLE)] * tape.variables
         shift = 1 + len(tape.op)
         for node, op in enumerate(tape.op.tolist()[tape.variables :], tape.variables):
@@ -86,12 +88,15 @@ class Draft:
 
     def append(self, node: Node) -> int:
         self.nodes.append(node)
-        self._supports.append(frozenset().union(*(self._supports[k] for k in node.operands)))
         return len(self.nodes) - 1
 
     def support(self, node: int) -> frozenset[int]:
         """The variables that a node depends on."""
-        return self._supports[node]
+        known = self._supports
+        while len(known) <= node:
+            parts = [known[operand] for operand in self.nodes[len(known)].operands]
+            known.append(parts[0] if len(parts) == 1 else frozenset().union(*parts))
+        return known[node]
 
     def linear(self, terms: Mapping[int, Interval]) -> int:
         operands, first = tuple(sorted(terms.keys() - {NO_NODE})), len(self._constants)
@@ -101,6 +106,11 @@ class Draft:
 
     def terms(self, node: int) -> Sum:
         """A node as a sum of variables and nonlinear nodes."""
+        if node not in self._terms:
+            self._terms[node] = self._flattened(node)
+        return dict(self._terms[node])
+
+    def _flattened(self, node: int) -> Sum:
         total: Sum = {}
         waiting = {node: ONE}
         while waiting:

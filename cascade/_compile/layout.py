@@ -126,7 +126,7 @@ def _ties(supports: Sequence[Sequence[int]], planes: range, wanted: Indices) -> 
             for variable in supports[plane]:
                 planes_of.setdefault(variable, []).append(plane)
     tied_by = np.full(len(supports), -1, np.int64)
-    for node in np.flatnonzero(wanted).tolist():
+    for node in np.flatnonzero(wanted).tolist() if planes_of else ():
         shared: dict[int, int] = {}
         for symbol in supports[node]:
             for plane in planes_of.get(symbol, ())[:4]:

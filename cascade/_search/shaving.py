@@ -4,7 +4,7 @@ import numpy as np
 
 from .._boxes import widths
 from .._compile.band import incidence
-from .._kernels.interval import Floats, Indices
+from .._kernels.interval import EMPTY, Floats, Indices
 from .._kernels.shave import Shaver, shave
 from .._kernels.tape import Tape, new_forms
 
@@ -22,13 +22,15 @@ class Shaving:
         self._tape = _reordered(tape, self._nodes)
         self._forms = new_forms(tape)
         self._shaver = _new_shaver(self._tape, roots[self._nodes], tape)
+        self._widest = 0.0
         self.price = 0.0  # the gain that the last call had to make
 
     def __call__(self, box: Floats) -> bool:
         own, shaver = box[self._nodes], self._shaver
-        fine = (
-            _FINE * self._extent * np.fmax.reduce(widths(box[: len(self._extent)]) / self._extent)
-        )
+        widest = np.fmax.reduce(widths(box[: len(self._extent)]) / self._extent)
+        if widest < 0.5 * self._widest:  # what was passed over as fine is due now
+            shaver.seen[:] = EMPTY
+        self._widest, fine = widest, _FINE * widest * self._extent
         most = _MOST_TERMS // shaver.reach + 1
         shaved = shave(self._tape, own, self._forms, shaver, self._order, fine, _PRICE, most)
         box[self._nodes], self.price = own, _PRICE * max(shaved, 1)
