@@ -105,6 +105,8 @@ def decode(kind: type[Whole], data: Any) -> Whole:
     stats: dict[str, Any] = {
         k: number(v) if k == "seconds" else typed(v, int) for k, v in data["stats"].items()
     }
+    if math.isinf(stats.get("seconds", 0.0)):
+        raise ValueError("its time is infinite")
     result = kind(
         solutions=[solution(entry) for entry in each("solutions")],
         undecided=[

@@ -24,6 +24,7 @@ PRINTS = {
     "one_stage_column": ["These are all the solutions", "337.4589"],
     "paper": ["0.8413569", "0.0006027087", "337.4589", "332.8605"],
     "pressure_swing": ["proved", "high.bottoms"],
+    "proved_diagram": ["Complete: 1 branch with 2 folds", "0.1309000", "with 1 cusp"],
     "scalar_solvers": ["4.23124325", "1.3688081"],
     "ternary_split": ["These are all the solutions", "0.0006027087"],
     "three_states": ["Complete: 3 solutions", "2 of 2 folds"],
@@ -32,6 +33,7 @@ PRINTS = {
         "small box\nComplete: 1 solution",
         "332.8605",
     ],
+    "uncertain_feed": ["every such feed: True", "always from 0.993"],
     "z_chart": ["10020 points"],
 }
 

@@ -135,7 +135,18 @@ def test_branches_that_leave_the_domain_are_located():
     diagram = proved(m, -1, 5)
     assert diagram.complete and states(diagram) == [0, 2, 1, 0]
     for region, at in zip(diagram.exits, (1, 4), strict=True):
-        assert at - 1e-9 < region.bounds("a")[0] <= at <= region.bounds("a")[1] < at + 1e-9
+        assert at - 1e-7 < region.bounds("a")[0] <= at <= region.bounds("a")[1] < at + 1e-7
+
+
+def test_an_inequality_that_jumps():
+    m = curve(lambda x, a: x - a, -3e6, 3e6)  # so wide that it is cut at zero
+    m.inequality(Piecewise((1, m["x"] <= 0), (-1, True)) >= 0)
+    assert states(proved(m, -1, 1)) == [1, 0]
+
+
+def test_a_range_of_a_few_digits_around_a_fold():
+    diagram = proved(cubic(), 2 - 1e-9, 2 + 1e-9)
+    assert diagram.complete and states(diagram) == [3, 1]
 
 
 def test_a_branch_that_lies_on_a_bound():

@@ -195,7 +195,10 @@ def test_planes_and_jacobians_hold_the_true_values():
         assert any(
             all(lo <= p <= hi for p, (lo, hi) in zip(point, part, strict=True)) for part in parts
         )
-        entries, true = tools.slopes.over(tools.flattener.nodes, plane), slopes(*point)
+        entries, true = (
+            tools.slopes.over(tools.flattener.surroundings(plane), plane),
+            slopes(*point),
+        )
         along = [(point[k] - plane.centre[k]) / plane.radius[k] for k in (2, 3)]
         for k in np.flatnonzero(pattern.row < 2):
             found = entries.centre[k] + mpmath.fdot(entries.tilt[k].tolist(), along)

@@ -15,7 +15,7 @@ from .._progress import ProgressBar
 from .._record import Cover
 from .._search.ranges.census import Census, clear_spans, inside, stretches
 from .._search.ranges.freed import Freed, checked_parameter
-from .._search.ranges.proof import Options, Proof, box_of, run_survey
+from .._search.ranges.proof import Options, Proof, box_of, freed_within, run_survey
 from .._search.warm import load_kernels
 from .._workers import Crew
 from ..errors import ModelError
@@ -84,7 +84,7 @@ def bifurcation(
     load_kernels()
     limits, bar = Limits(seconds, boxes), ProgressBar(progress)
     options = Options(method, limits, crew, bar, checkpoint, interval, _LONGEST_TUBE)
-    freed = Freed(model, {name: span})
+    freed = freed_within(model, {name: span}, options, earlier is not None)
     as_file = functools.partial(_bare, freed)
     proof, cover = run_survey(freed, options, earlier._cover if earlier else None, as_file)
     diagram = _proved(proof, cover, values) if proof else earlier or as_file(cover)

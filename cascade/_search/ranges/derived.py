@@ -9,6 +9,7 @@ import sympy
 
 from ..._checks import listing
 from ..._kernels.interval import Floats, Interval
+from ..._limits import Check
 from ...errors import CascadeError, ModelError
 from ...expressions import Between
 from ...model import Model
@@ -20,7 +21,7 @@ _SAFETY = 8.0  # times the largest misfit at twice as many points as there are t
 
 
 def fitted(
-    model: Model, ranges: Mapping[str, Interval], names: list[str]
+    model: Model, ranges: Mapping[str, Interval], names: list[str], check: Check
 ) -> dict[str, tuple[sympy.Expr, Interval, float]]:
     """For each derived parameter: a formula with its allowance, bounds on it, and the allowance."""
     low, high = np.array(list(ranges.values())).T
@@ -33,11 +34,13 @@ def fitted(
         exponents = np.array([powers for powers in every if sum(powers) <= degree])
         if len(exponents) > _MOST_TERMS:
             break
-        new = np.cos(np.pi * generator.random((2 * len(exponents) + 8 - len(points), len(ranges))))
-        new[: 0 if len(points) else len(corners)] = corners[: 0 if len(points) else None]
-        found = [
-            _revised(model, ranges, np.clip(centre + radius * u, low, high), names) for u in new
-        ]
+        more = 2 * len(exponents) + 8 - len(points)
+        new = np.cos(np.pi * generator.random((more, len(ranges))))  # denser towards the ends
+        new = new if len(points) else np.vstack([corners, new[len(corners) :]])
+        found = []
+        for point in np.clip(centre + radius * new, low, high):
+            check()
+            found.append(_revised(model, ranges, point, names))
         points, values = np.vstack([points, new]), np.vstack([values, found])
         terms = np.prod(points[:, None, :] ** exponents, axis=2)
         weights = np.linalg.lstsq(terms, values, rcond=None)[0]

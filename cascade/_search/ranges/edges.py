@@ -31,11 +31,10 @@ class Edges:
                 for variable in linear[1]:
                     self._linear.setdefault(variable, []).append(linear)
 
-    def are_touched(self, nodes: Floats) -> bool:
+    def are_touched(self, box: Floats, nodes: Floats) -> bool:
         if (nodes[self._inequalities, 0] <= 0.0).any():
             return True
-        box, domain = nodes[: self._function.size], self._domain
-        own = box[: self._count]
+        own, domain = box[: self._count], self._domain
         faces = np.argwhere(np.column_stack([own[:, 0] <= domain[:, 0], own[:, 1] >= domain[:, 1]]))
         return not all(self._is_harmless(box, *face) for face in faces.tolist())
 

@@ -75,6 +75,9 @@ class Folds:
         self._prover: FoldProver | None = None
         self._known: list[_Known] = []
 
+    def __getstate__(self) -> dict[str, object]:
+        return self.__dict__ | {"_prover": None, "_known": []}
+
     def only_one_in(self, box: Floats, plane: Plane, entries: Entries) -> Floats | None:
         """The box of a proved fold, if no other solution in this box is singular."""
         known = self._nearest(box, plane)

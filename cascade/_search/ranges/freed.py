@@ -12,7 +12,8 @@ import sympy
 from ... import _checks
 from ..._compile.definition import Definition, Kind
 from ..._kernels.interval import Floats, Interval
-from ..._limits import Check
+from ..._limits import Check, Stop
+from ..._local.newton import never_stop
 from ...errors import CascadeError, ModelError
 from ...expressions import Between, bottom_up
 from ...guide import Guide
@@ -79,7 +80,9 @@ class Freed:
     """`definition` has the parameters in `ranges` still to be freed, a domain that covers the
     model's own over those ranges, and a variable for each parameter that follows from them."""
 
-    def __init__(self, model: Model, ranges: Mapping[str, Interval]) -> None:
+    def __init__(
+        self, model: Model, ranges: Mapping[str, Interval], check: Check = never_stop
+    ) -> None:
         self.model, self.ranges, self.notes = model, dict(ranges), list[str]()
         self.own = model._system()
         domains, derived = self._probe()
@@ -88,8 +91,12 @@ class Freed:
             n: (max(d[n][0] for d in domains), min(d[n][1] for d in domains)) for n in self.domain
         }
         self.definition = dataclasses.replace(self.own.definition, bounds=self.domain)
-        if derived:
-            self._follow(derived)
+        self.stopped_by: str | None = None  # if so, the definition is unfit for a proof
+        try:
+            if derived:
+                self._follow(derived, check)
+        except Stop as stop:
+            self.stopped_by = str(stop)
 
     def _probe(self) -> tuple[list[dict[str, Interval]], list[str]]:
         """The domains at points all over the ranges, and the parameters that change with them."""
@@ -109,8 +116,8 @@ class Freed:
         moved = [n for n, was in model.parameters.items() if any(at[n] != was for at in seen)]
         return domains or [model._domain()], [name for name in moved if name not in self.ranges]
 
-    def _follow(self, derived: list[str]) -> None:
-        formulas = fitted(self.model, self.ranges, derived)
+    def _follow(self, derived: list[str], check: Check) -> None:
+        formulas = fitted(self.model, self.ranges, derived, check)
         model = with_variables(self.definition, {n: f[1] for n, f in formulas.items()})
         for name, (formula, _, allowance) in formulas.items():
             model.equation(model[name] - formula, f"{name} as it follows")
@@ -178,6 +185,8 @@ class Freed:
         return dataclasses.replace(pattern, definitions=definitions)
 
     def _is_never_zero(self, factor: sympy.Expr) -> bool:
+        if factor.is_Symbol and factor.name in self.definition.parameters:
+            return factor.name not in self.ranges and self.definition.parameters[factor.name] != 0
         if factor.is_Symbol:
             return self.domain.get(factor.name, (0.0, 0.0))[0] > 0.0
         return bool(factor.is_Number and factor)

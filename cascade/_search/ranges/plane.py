@@ -9,8 +9,10 @@ from scipy.sparse import csr_array
 
 from ..._boxes import middle, padded, widths
 from ..._compile.system import System
+from ..._kernels import operations as ops
 from ..._kernels.contract import Step, contract, new_workspace
-from ..._kernels.interval import Floats, Indices
+from ..._kernels.evaluate import evaluate
+from ..._kernels.interval import ENTIRE, Floats, Indices
 from ..._kernels.rounding import EPS, TINY
 from ..._kernels.tape import Forms, Tape
 from ..._local.function import FAINTEST
@@ -18,6 +20,7 @@ from ..._local.inverse import dot_errors, sum_bounds
 from .ruler import Ruler
 
 _AFFINE, _PROPAGATION = np.array([Step.AFFINE]), np.array([Step.FORWARD, Step.BACKWARD])
+_SWITCHES = (ops.SELECT, ops.MAXIMUM, ops.SIGN)
 _MARGIN = 1e-13  # relative; it gives a variable that is known exactly its weights in the forms
 
 
@@ -94,23 +97,32 @@ class Flattener:
         self._own = np.flatnonzero(rows.symbol < system.size)
         self._transposed = rows.matrix(system.tape.symbols).T
         self._border = np.random.default_rng(0).normal(size=(parameters, system.size))
-        self.nodes = system.box(system.domain)  # they hold their values at each solution in the box
+        self._nodes = system.box(system.domain)
+        self._has_switches = bool(np.isin(system.tape.op, _SWITCHES).any())
 
     def narrow(self, box: Floats, free: Sequence[int] = ()) -> tuple[Floats | None, Plane | None]:
         """What is left of a box, and its plane if it has one: by `free`, or by the best choice."""
         system = self._system
         wider = padded(box, _MARGIN * np.abs(box).max(axis=1) + FAINTEST)
-        self.nodes = system.box(wider)
-        if not contract(system.tape, self.nodes, self._work, _AFFINE, 1, 1.0):
+        self._nodes = system.box(wider)
+        if not contract(system.tape, self._nodes, self._work, _AFFINE, 1, 1.0):
             return None, None
         plane = self._plane(wider, np.array(free, np.int64))
         left = box if plane is None else plane.narrowed(box)
         if left is None:
             return None, None
-        self.nodes[: system.size] = left
-        if not contract(system.tape, self.nodes, self._work, _PROPAGATION, 1, 1.0):
+        self._nodes[: system.size] = left
+        if not contract(system.tape, self._nodes, self._work, _PROPAGATION, 1, 1.0):
             return None, None
-        return self.nodes[: system.size].copy(), plane
+        return self._nodes[: system.size].copy(), plane
+
+    def surroundings(self, plane: Plane) -> Floats:
+        """The nodes at each solution in the box that was last narrowed. A switch looks smooth up
+        to its kink or jump, so with one they must hold just beside each solution too."""
+        if not self._has_switches:
+            return self._nodes
+        nodes = self._system.box(plane.box)
+        return nodes if evaluate(self._system.tape, nodes) else np.tile(ENTIRE, (len(nodes), 1))
 
     def _plane(self, box: Floats, free: Indices) -> Plane | None:
         forms, size = self._work.forms, self._system.size

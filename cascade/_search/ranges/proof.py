@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,11 +11,13 @@ from ... import _checks
 from ..._compile.definition import Definition, Fingerprint
 from ..._kernels.interval import Floats, Interval
 from ..._limits import Limits, Stop
+from ..._local.newton import never_stop
 from ..._progress import ProgressBar
 from ..._record import Cover, Record, Stats
 from ..._tables import count
 from ..._workers import Crew, Parcel
 from ...errors import ModelError
+from ...model import Model
 from ...solution import Reason, Region
 from ..drive import OVERTIME, Drive
 from ..farm import MOST_KNOWN, Farm, step_briefly
@@ -79,8 +81,16 @@ def _fingerprint(freed: Freed) -> Fingerprint:
     return Fingerprint(Definition(bounds, fixed, definition.constraints))
 
 
+def freed_within(
+    model: Model, ranges: Mapping[str, Interval], options: Options, is_resumed: bool
+) -> Freed:
+    """What is resumed must be compared with the whole of it, however long that takes."""
+    return Freed(model, ranges, never_stop if is_resumed else options.limits.lenient(OVERTIME))
+
+
 def check_same(freed: Freed, earlier: Record) -> None:
-    if str(earlier._fingerprint) != str(_fingerprint(freed)):
+    has_begun = earlier.stats.boxes or not earlier.pending
+    if has_begun and str(earlier._fingerprint) != str(_fingerprint(freed)):
         raise ModelError(
             "What is to be resumed belongs to a different model or to other ranges. "
             "Leave out resume= to start afresh."
@@ -109,6 +119,8 @@ class Proof(Drive):
         self._before = earlier.record.stats if earlier else Stats()
         goes_on = earlier if self._before.boxes else None
         method = goes_on.record.search if goes_on else options.method
+        if freed.stopped_by:
+            raise Stop(freed.stopped_by)
         limits.check(OVERTIME)
         space, self._notes = freed.space(method, limits.lenient(OVERTIME), limits.check)
         self.tools, self.names = (

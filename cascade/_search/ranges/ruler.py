@@ -5,10 +5,13 @@ import numpy as np
 from ..._boxes import widths
 from ..._kernels.interval import Floats
 
+_NARROWEST = 1e-3  # a range counts as this much of its ends, so that fine cuts stay above rounding
+
 
 class Ruler:
     def __init__(self, domain: Floats, parameters: int) -> None:
-        self.parameters, self._extent = parameters, np.maximum(widths(domain), 1e-300)
+        least = _NARROWEST * np.abs(domain).min(axis=1, initial=1e300) + 1e-300
+        self.parameters, self._extent = parameters, np.maximum(widths(domain), least)
 
     def scale(self, box: Floats) -> Floats:
         """A parameter is measured by its range, and a variable by its size if that is less."""

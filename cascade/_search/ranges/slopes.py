@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._compile.system import System
-from ..._kernels import operations as ops
 from ..._kernels.interval import Floats, Indices
 from ..._kernels.krawczyk import bound_defect
 from ..._limits import Check
@@ -15,7 +14,6 @@ from .jacobian import Entries, Jacobian
 from .plane import Plane
 
 _POWER_STEPS = 5
-_SWITCHES = (ops.SELECT, ops.MAXIMUM, ops.SIGN)
 
 
 class Defect:
@@ -54,17 +52,10 @@ class Slopes:
         self.function, self._pattern, self._size = Function(system), system.pattern, system.size
         self.parameters = list(range(system.size - parameters, system.size))
         self._jacobian = Jacobian(system, check)
-        self._has_switches = bool(np.isin(system.tape.op, _SWITCHES).any())
 
     def over(self, nodes: Floats, plane: Plane) -> Entries | None:
-        """At all solutions in a box of nodes. None unless all is smooth around them.
-
-        A switch is smooth up to its kink, so one that lies on the edge must be taken in.
-        """
-        if not self._has_switches:
-            self.function.nodes[:] = nodes
-        elif not self.function.at(plane.box):
-            return None
+        """At all solutions in a box of nodes. None unless all is smooth around them."""
+        self.function.nodes[:] = nodes
         return None if self.function.jacobian() is None else self._jacobian.on(plane)
 
     def defect(self, entries: Entries, box: Floats, held: Sequence[int]) -> Defect | None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._boxes import joined, middle, overlap, padded
-from ..._kernels.interval import Floats
+from ..._kernels.interval import Floats, Indices
 from ..._limits import Check
 from ...solution import Reason
 from ..search import DepthFirst
@@ -120,7 +120,7 @@ class Survey(DepthFirst):
                 return self._settle(left, plane), True
         if not self.undecided.is_fine(variables, widths.max()):
             widest = -count + int(widths[-count:].argmax())
-            if len(ranking := space.rank(box, evenly=False)):
+            if len(ranking := self._rank(box, variables)):
                 if space.linear and not space.linear(box, ranking, self.stats):
                     return [], False
                 parts = space.split(box.copy(), ranking[0])
@@ -131,6 +131,14 @@ class Survey(DepthFirst):
                 return self._halves(box, variables, widest)
         self._give_up(variables, self._diagnosis(variables), 1 / 16)
         return [], False
+
+    def _rank(self, box: Floats, variables: Floats) -> Indices:
+        """A parameter has an equation of its own, so a space may take it for the first thing to
+        settle. It waits while it is narrower than the variables."""
+        ranking, parameters = self.tools.space.rank(box, evenly=False), self.tools.slopes.parameters
+        widths = self.tools.ruler.natural(variables)
+        waiting = [k for k in parameters if widths[k] < 0.5 * widths[: parameters[0]].max()]
+        return ranking[np.argsort(np.isin(ranking, waiting), kind="stable")]
 
     def _is_swept(self, box: Floats, variables: Floats) -> bool:
         """Whether the variables are wide only because the parameters are, which are then better
@@ -158,7 +166,8 @@ class Survey(DepthFirst):
     def _settle(self, box: Floats, plane: Plane) -> list[Floats]:
         """Take a flat box for a tube, give it up, or cut it along its plane."""
         tools, ruler = self.tools, self.tools.ruler
-        entries, fold = tools.slopes.over(tools.flattener.nodes, plane), None
+        nodes = tools.flattener.surroundings(plane)
+        entries, fold = tools.slopes.over(nodes, plane), None
         defect = tools.slopes.defect(entries, box, tools.slopes.parameters) if entries else None
         excess = defect.excess() if defect else math.inf
         if excess and entries and tools.folds:
@@ -174,10 +183,10 @@ class Survey(DepthFirst):
             return plane.cut(box, tools.direction(box, plane), math.ceil(wanted))
         if fold is not None and overlap(fold, box):
             self.undecided.add(Trouble(fold, Reason.FOLD))
-        if tools.edges.are_touched(tools.flattener.nodes):
+        if tools.edges.are_touched(box, nodes):
             if self._shows_change(box, plane, Reason.DOMAIN_EDGE):
                 return []
-            if self.undecided.is_fine(box, max(ruler.share(box), 1e-3 * ruler.size(box)) * 100):
+            if self.undecided.is_fine(box, max(ruler.share(box), 1e-3 * ruler.size(box))):
                 self._give_up(box, Reason.DOMAIN_EDGE, 1 / 8)
                 return []
             return plane.cut(box, tools.direction(box, plane), 4 if tools.folds else 2)

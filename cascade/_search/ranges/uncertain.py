@@ -21,7 +21,7 @@ from ...results import Result
 from ...solution import Reason, Region, Solution
 from .census import Census, clear_spans, inside, stretches
 from .freed import Freed, checked_parameter, set_to
-from .proof import Options, Proof, box_of, check_same, named, run_survey
+from .proof import Options, Proof, box_of, check_same, freed_within, named, run_survey
 from .sheets import Sheet, connected, halved, hull
 
 _MOST_PARAMETERS = 3
@@ -54,7 +54,7 @@ def solve_uncertain(
     earlier: Result | None,
     on_solution: Callable[[Solution], object] | None,
 ) -> Result:
-    freed = Freed(model, ranges)
+    freed = freed_within(model, ranges, options, earlier is not None)
     if earlier is not None and earlier._cover is None:  # it was finished
         check_same(freed, earlier)
         result = earlier
