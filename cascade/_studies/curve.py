@@ -42,7 +42,8 @@ class Curve:
         """Measure each variable by how much it differs among known solutions."""
         floor = 1e-3 * self.function.typical + 0.01 * np.abs(seeds).max(axis=0)
         self.scale = np.maximum(np.ptp(seeds, axis=0), floor) * np.sqrt(max(len(floor) - 1, 1))
-        self.scale[-1] = np.ptp(self.system.domain[-1])
+        span = self.system.domain[-1]
+        self.scale[-1] = max(np.ptp(span), 1e-4 * np.abs(span).max())  # or steps drown in rounding
 
     def _linearize(self, x: Floats, normal: Floats) -> tuple[Floats, LinearSolver] | None:
         """The residuals, and a solver for the scaled Jacobian with `normal` as its last row."""
