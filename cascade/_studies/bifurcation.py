@@ -120,7 +120,7 @@ def _traced(freed: Freed, found: Sweep) -> Diagram:
     with np.errstate(all="ignore"):
         tracer = Tracer(freed)
         if "interrupt" not in found.statuses:
-            tracer.trace(freed, found, tracer.scouted(), lambda: None)
+            tracer.trace(found, tracer.scouted(), [], lambda: None)
     diagram = dataclasses.replace(_blank(freed), samples=found, notes=notes + freed.notes)
     return _drawn(diagram, tracer, tracer.folds)
 
@@ -154,7 +154,7 @@ def _proved(proof: Proof, cover: Cover, values: list[float]) -> Diagram:
                     found[inside(span)] = census.at([inside(span)])
             tracer = Tracer(freed)
             seeds = [np.array([fold[name] for name in proof.names]) for fold in diagram.folds]
-            tracer.trace(freed, samples(), seeds, check)
+            tracer.trace(samples(), seeds, proof.survey.tubes, check)
         except (Stop, KeyboardInterrupt) as stop:
             stopped_by = stopped_by or str(stop) or "interrupt"
             diagram.notes.append(f"Stopped by {stopped_by} before all branches were traced.")

@@ -28,7 +28,7 @@ class Tracer:
 
     def __init__(self, freed: Freed) -> None:
         ((name, span),) = freed.ranges.items()
-        self._problem = freed.definition, name, span
+        self._freed, self._problem = freed, (freed.definition, name, span)
         self._curve = curve = Curve(*self._problem)
         holdups = freed.model.guide.holdups()
         # The curve's last equation holds the parameter still, as the dynamics need.
@@ -45,18 +45,18 @@ class Tracer:
     def scouted(self) -> list[Floats]:
         return scout_folds(*self._problem, self._curve)
 
-    def trace(self, freed: Freed, samples: Sweep, more: list[Floats], check: Check) -> None:
-        """From the samples' solutions, and more seeds."""
+    def trace(self, samples: Sweep, more: list[Floats], tubes: list[Floats], check: Check) -> None:
+        """From the samples' solutions, and more seeds. Tubes tell how far the variables move."""
         curve, proved = self._curve, []
         for point, result in zip(samples.points, samples, strict=True):
-            known = freed.parameters_at(point) if result.solutions else {}
+            known = self._freed.parameters_at(point) if result.solutions else {}
             proved += [
                 [(known | s._values)[n] for n in curve.system.names] for s in result.solutions
             ]
         seeds, is_known = np.array([*proved, *more]), set(map(tuple, proved))
         if not len(seeds):
             return
-        curve.choose_scale(seeds)
+        curve.choose_scale(np.array([*seeds, *map(middle, tubes)]))
         for points, is_closed, lost_at in curve.whole(seeds, check):
             self.notes += [f"A branch could not be followed beyond {at:.7g}." for at in lost_at]
             points = list(self._with_folds(points))
