@@ -25,6 +25,17 @@ def outward(low: float, high: float, digits: int = 7) -> list[str]:
     return [f"{float(end):.{digits}g}" for end in rounded]
 
 
+def what_is_left(search: Any) -> list[str]:
+    """Of a result or a diagram."""
+    lines = []
+    if search.undecided:
+        lines.append(f"{count(len(search.undecided), 'region')} could not be decided.")
+    if search.pending:
+        boxes = count(len(search.pending), "box", "boxes")
+        lines.append(f"Stopped by {search.stopped_by} with {boxes} pending.")
+    return lines
+
+
 def work_done(record: Record) -> str:
     stats = record.stats
     return (
@@ -71,13 +82,7 @@ class Result(Record, Displayed):
             return [f"Complete: it is proved that there is no solution in the domain{scope}."]
         if self.complete:
             return [f"Complete: {found}, proved{scope}. These are all the solutions in the domain."]
-        lines = [f"INCOMPLETE: {found} proved{scope}, but there may be more."]
-        if self.undecided:
-            lines.append(f"{count(len(self.undecided), 'region')} could not be decided.")
-        if self.pending:
-            boxes = count(len(self.pending), "box", "boxes")
-            lines.append(f"Stopped by {self.stopped_by} with {boxes} pending.")
-        return lines
+        return [f"INCOMPLETE: {found} proved{scope}, but there may be more.", *what_is_left(self)]
 
     def _range_blocks(self, most: int) -> list[Block]:
         blocks: list[Block] = []

@@ -9,7 +9,7 @@ import pytest
 import sympy
 
 from benchmarks.ranges import within
-from cascade import Model, ModelError, Reason, Result, solve, solve_all
+from cascade import Guide, Model, ModelError, Reason, Result, solve, solve_all
 from cascade._search.ranges.freed import Freed
 from cascade._search.ranges.survey import Tools
 from cascade.models import BubblePoint, Column, Feed
@@ -110,6 +110,32 @@ def test_a_solution_that_leaves_the_domain_and_none_at_all():
     assert not leaving.solutions and leaving.undecided[0].reason is Reason.DOMAIN_EDGE
     nothing = solve_all(m, uncertain={"a": (2, 3)})
     assert nothing.complete and "no solution in the domain for every a" in str(nothing)
+
+
+@pytest.mark.parametrize(
+    ("equation", "low"),
+    [
+        (lambda x, a, b: x**3 - (a - b / 20) * x, -3),
+        (lambda x, a, b: abs(x) - a + b / 2, -3),
+        (lambda x, a, b: x - a * (1 + b), 0),
+    ],
+)
+def test_a_curve_of_branch_points_kinks_or_touches_does_not_hold_the_search_up(equation, low):
+    m = Model()
+    m.equation(equation(m.variable("x", low, 3), m.parameter("a", 0.9), m.parameter("b", 0)))
+    result = solve_all(m, uncertain={"a": (0, 1), "b": (0, 1)}, max_boxes=4000)
+    assert result.undecided and not result.pending
+    assert is_kept(result, {"x": 0})
+
+
+def test_a_side_condition_is_refused():
+    class Picky(Guide):
+        has_side_condition = True
+
+    m = Model(Picky())
+    m.equation(m.variable("x", 0, 1) - m.parameter("a", 0))
+    with pytest.raises(ModelError, match="cannot be proved over a range"):
+        solve_all(m, uncertain={"a": (0.1, 0.2)})
 
 
 def assert_holds_the_corners(model, ranges, tight=()):

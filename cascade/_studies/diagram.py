@@ -15,7 +15,7 @@ from .._record import Cover, Stats
 from .._search.ranges.census import Stretch, clear_spans
 from .._search.ranges.proof import named
 from .._tables import Block, Displayed, Table, count
-from ..results import outward, work_done
+from ..results import outward, what_is_left, work_done
 from ..solution import Reason, Region, Tube
 from .branches import Branch, Fold, HopfPoint
 from .picture import draw_diagram
@@ -163,10 +163,5 @@ class Diagram(Displayed):
                 f"Complete: {branches} with {count(proved, 'fold')}, and the numbers of states "
                 f"below, proved for every {scope}."
             ]
-        lines = [f"INCOMPLETE for {scope}: the numbers of states are proved only where listed."]
-        if self.undecided:
-            lines.append(f"{count(len(self.undecided), 'region')} could not be decided.")
-        if self.pending:
-            boxes = count(len(self.pending), "box", "boxes")
-            lines.append(f"Stopped by {self.stopped_by} with {boxes} pending.")
-        return lines
+        verdict = f"INCOMPLETE for {scope}: the numbers of states are proved only where listed."
+        return [verdict, *what_is_left(self)]

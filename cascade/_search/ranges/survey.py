@@ -32,7 +32,7 @@ _NARROWEST_SWEPT = 1 / 16
 _MOST_SLICES = 4
 _HOPELESS = 1e4  # an excess that says that a box is singular all over, and not just ill-conditioned
 _MOST_MERGED = 16
-
+_AT, _BESIDE = 1.02, 6.0  # radii of a box within which a change is looked for
 
 Parts = tuple[list[Floats], bool]  # and whether they are flat
 
@@ -120,6 +120,8 @@ class Survey(DepthFirst):
                 return self._settle(left, plane), True
         if not self.undecided.is_fine(variables, widths.max()):
             widest = -count + int(widths[-count:].argmax())
+            if self.undecided.lagging(variables) is not None:
+                return self._halves(box, variables, widest)
             if len(ranking := self._rank(box, variables)):
                 if space.linear and not space.linear(box, ranking, self.stats):
                     return [], False
@@ -180,7 +182,7 @@ class Survey(DepthFirst):
                 self._give_up(box, reason, 1 / 8 if excess > _HOPELESS else 1 / 64)
                 return []
             wanted = min(_MOST_SLICES, 1.5 * excess**0.5) if tools.folds else 2
-            return plane.cut(box, tools.direction(box, plane), math.ceil(wanted))
+            return plane.cut(box, self._direction(box, plane), math.ceil(wanted))
         if fold is not None and overlap(fold, box):
             self.undecided.add(Trouble(fold, Reason.FOLD))
         if tools.edges.are_touched(box, nodes):
@@ -189,11 +191,17 @@ class Survey(DepthFirst):
             if self.undecided.is_fine(box, max(ruler.share(box), 1e-3 * ruler.size(box))):
                 self._give_up(box, Reason.DOMAIN_EDGE, 1 / 8)
                 return []
-            return plane.cut(box, tools.direction(box, plane), 4 if tools.folds else 2)
+            return plane.cut(box, self._direction(box, plane), 4 if tools.folds else 2)
         if (length := ruler.share(box) / tools.longest) > 1.0:
             return plane.cut(box, 0, math.ceil(1.1 * length))
         self._keep(box)
         return []
+
+    def _direction(self, box: Floats, plane: Plane) -> int:
+        lagging = self.undecided.lagging(box)
+        if lagging is None:
+            return self.tools.direction(box, plane)
+        return int(np.abs(plane.tilt[lagging]).argmax())
 
     def _shows_change(self, box: Floats, plane: Plane, reason: Reason) -> bool:
         """With several parameters, a small box is given up at the first sign of a change."""
@@ -201,9 +209,9 @@ class Survey(DepthFirst):
         if not tools.ruler.share(box) < self.undecided.resolution:
             return False
         if reason is Reason.FOLD:
-            is_seen = turns_within(tools.slopes, plane, 6.0)
+            is_seen = turns_within(tools.slopes, plane, _BESIDE if self.undecided.regions else _AT)
         else:
-            points = (plane.point(corner)[:, None] for corner in corners(len(plane.free)))
+            points = (plane.point(_AT * corner)[:, None] for corner in corners(len(plane.free)))
             is_seen = tools.edges.are_crossed(
                 [padded(x, plane.radius * plane.rest) for x in points]
             )

@@ -7,7 +7,8 @@ from ..undecided import Trouble
 from .ruler import Ruler
 
 _FINEST, _COARSEST = 1e-9, 1 / 32
-_BY_PRECEDENCE = [Reason.DOMAIN_EDGE, Reason.FOLD, Reason.SINGULAR, Reason.NOT_SMOOTH]
+_NEAR = 1 / 8  # in the variables, which move fast at a change
+_BY_PRECEDENCE = [Reason.DOMAIN_EDGE, Reason.SINGULAR, Reason.FOLD, Reason.NOT_SMOOTH]
 _RESOLUTION = {2: 1 / 32, 3: 1 / 8}  # of the ranges; a change is a curve or a surface in them
 
 
@@ -24,8 +25,20 @@ class Troubles:
         """Whether a box that has this size is not worth splitting."""
         if size < _FINEST:
             return True
+        if self._ruler.share(box) < self._least_share() and self._ruler.size(box) < _NEAR:
+            return True
         is_small = size < min(_FINEST * 2.0 ** min(self.flood, 99.0), _COARSEST)
         return is_small and any(overlap(self._halo(box), r.box) for r in reversed(self.regions))
+
+    def lagging(self, box: Floats) -> int | None:
+        """A parameter that alone keeps a box from being fine, as another is narrow already."""
+        shares = self._ruler.widths(box)[-self._ruler.parameters :]
+        is_uneven = self.regions and shares.min() < self._least_share() <= shares.max()
+        return int(shares.argmax()) - len(shares) if is_uneven else None
+
+    def _least_share(self) -> float:
+        """With several parameters, ever smaller boxes towards a change are ever more along it."""
+        return self.resolution / (2 if self.regions else 1024)
 
     def _halo(self, box: Floats) -> Floats:
         return padded(box, min(self._ruler.size(box), _COARSEST) * self._ruler.scale(box))
