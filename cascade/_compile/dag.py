@@ -87,8 +87,31 @@ class Dag:
         for factor in factors:
             constant = self.constants.apply(ops.PRODUCT, constant, factor.constant)
         nodes = [factor.node for factor in factors if factor.node != NO_NODE]
+        nodes = self._with_quotients(nodes) if len(nodes) > 1 else nodes
         nodes.sort(key=lambda node: (self.nodes[node].op == ops.RECIPROCAL, node))
         return Term(constant, self._multiply(nodes) if nodes else NO_NODE)
+
+    def _with_quotients(self, factors: list[int]) -> list[int]:
+        """With u / v as one factor, and u^2 / v^2 as its square, where u and v are lines in one
+        node. Such a quotient can be enclosed exactly."""
+        inverses = [node for node in factors if self.nodes[node].op == ops.RECIPROCAL]
+        others = set(factors).difference(inverses) if inverses else ()
+        above = {self._line(node)[1:]: node for node in sorted(others)}
+        for inverse in inverses:
+            v, base, is_squared = self._line(self.nodes[inverse].operands[0])
+            if (node := above.pop((base, is_squared), None)) is not None:
+                pair = [self._line(node)[0], self.shared(Node(ops.RECIPROCAL, (v,))).node]
+                factors.remove(node)
+                factors.remove(inverse)
+                factors.append(self._multiply([self._multiply(pair)] * (1 + is_squared)))
+        return factors
+
+    def _line(self, node: int) -> tuple[int, int, bool]:
+        """The node, or what it squares; the one node in which that is linear; and which it was."""
+        is_squared = self.nodes[node].op == ops.SQUARE
+        line = self.nodes[node].operands[0] if is_squared else node
+        op, operands, *_ = self.nodes[line]
+        return line, operands[0] if op == ops.LINEAR and len(operands) == 1 else line, is_squared
 
     def _multiply(self, nodes: Sequence[int]) -> int:
         if len(nodes) == 1:

@@ -5,6 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
+from .._boxes import widths
+from .._compile.quotients import Divided
 from .._kernels.blame import assign_blame
 from .._kernels.contract import Step, Workspace, contract
 from .._kernels.interval import Floats
@@ -35,6 +37,26 @@ class Cheap:
         return bool(self._shortcut(contract, box, self._tape, box, self._work, *self._schedule))
 
 
+class Dividing:
+    """The steps on a tape whose quotients are divided out, as long as their ranges are far wider
+    than what that loses to rounding. After that, `plain` runs on the tape as it was."""
+
+    def __init__(self, divided: Divided, sharp: Cheap, propagate: Cheap, plain: Cheap) -> None:
+        self._nodes, self._steps, self._plain = divided.nodes, (propagate, sharp), plain
+        self._least = 1e-10 * np.abs(divided.tape.constant[divided.nodes, 0])
+
+    def __call__(self, box: Floats) -> bool:
+        if self._is_wide(box):
+            if not all(step(box) for step in self._steps):
+                return False
+            if self._is_wide(box):
+                return True
+        return self._plain(box)
+
+    def _is_wide(self, box: Floats) -> bool:
+        return bool((widths(box[self._nodes]) > self._least).all())
+
+
 class Blame:
     """Scores the variables by the errors that they cause in the forms that `work` holds."""
 
@@ -52,8 +74,8 @@ class Blame:
 class Rest:
     """Says when to skip a step: ever longer, once it has failed `patience` times in a row."""
 
-    def __init__(self, patience: int = 0) -> None:
-        self._patience = patience
+    def __init__(self, patience: int = 0, growth: int = 2) -> None:
+        self._patience, self._growth = patience, growth
         self._left = self._failures = 0
 
     def skips(self) -> bool:
@@ -62,7 +84,7 @@ class Rest:
 
     def note(self, has_gained: bool) -> None:
         self._failures = 0 if has_gained else self._failures + 1
-        self._left = 2 ** max(self._failures - self._patience, 0) - 1
+        self._left = self._growth ** max(self._failures - self._patience, 0) - 1
 
 
 class Resting:

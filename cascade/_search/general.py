@@ -8,6 +8,7 @@ import numpy as np
 
 from .._boxes import widths
 from .._compile.blocks import block_numbers
+from .._compile.quotients import divided_out
 from .._compile.system import System
 from .._kernels import operations as ops
 from .._kernels.boxes import is_narrow, relative_widths
@@ -15,7 +16,7 @@ from .._kernels.contract import Step, new_workspace
 from .._kernels.interval import Floats, Indices
 from ..errors import BoundsError
 from .cases import Cases
-from .contractors import PROPAGATION, ROUND, Blame, Cheap, Contractor
+from .contractors import PROPAGATION, ROUND, Blame, Cheap, Contractor, Dividing
 from .highs import LinearPruning
 from .space import FINEST, Space, middle_cut
 from .sparse import Sparse, is_sparse, trace_cut
@@ -24,6 +25,8 @@ _NARROW = 1e-6
 _FINEST_AT_ZERO = 1e-50  # relative to the domain, or to 1 if that is smaller
 _FINEST_OF_ALL = 1e-302  # each operation adds 1e-308 for underflow, so finer cuts gain nothing
 _WORTH_PIVOTING = 3000  # entries in the tableau of a sparse system
+_ROUNDS = 12, 0.55  # at most so many, while one leaves less than this of the volume
+_WIDE = 8.0  # the ratio of a range's ends from which a cut in the exponents does better
 _BEFORE_BLOCKS = 64  # splits; a shorter search would not repay looking for blocks
 _SETTLED = 1e-2  # of the widest range; a narrower block lets the next have its turn
 
@@ -45,13 +48,17 @@ class GeneralSpace(Space):
         tape = system.tape
         self._work = work = new_workspace(tape)
         self._propagate = Cheap(tape, work, PROPAGATION, 20, 0.8)
-        self._relax = Cheap(tape, work, steps, rounds=12, enough=0.55)
+        self._relax = Cheap(tape, work, steps, *_ROUNDS)
         self._sparse: Sparse | None = None
         self.cheap = [*extra, self._relax]
         if is_banded := is_sparse(tape):
             self.cheap[-1] = self._narrow_sparse
             if len(tape.rows) * tape.symbols > _WORTH_PIVOTING:
-                self._relax = Cheap(tape, work, (*PROPAGATION, Step.AFFINE), rounds=2, enough=0.5)
+                self._relax = self._linearise()
+        elif divided := divided_out(tape):
+            sharp = Cheap(divided.tape, work, steps, *_ROUNDS)
+            traces = Cheap(tape, work, PROPAGATION, 1, 0.0)  # it keeps their digits
+            self.cheap[-1] = Dividing(divided, sharp, traces, self._relax)
         if (tape.op == ops.SIGN).any():
             self.cheap.insert(-1, Cases(tape, self._propagate))
         has_pivots = Step.PUSH_BOUNDS in steps and len(work.tableau.basic) > 0
@@ -63,6 +70,10 @@ class GeneralSpace(Space):
         self._small = 1e-3 * _NARROW * np.minimum(self._extent, 1.0)
         self._ranked = 0
 
+    def _linearise(self) -> Cheap:
+        """Only what the choice of a cut and HiGHS need, where others combine the rows."""
+        return Cheap(self.system.tape, self._work, (*PROPAGATION, Step.AFFINE), 1, 0.0)
+
     def _narrow_sparse(self, box: Floats) -> bool:
         """The structure is looked for only once a box has withstood the usual steps."""
         if self._sparse is None:
@@ -72,6 +83,8 @@ class GeneralSpace(Space):
             if self.is_narrow(box):
                 return True
             self._sparse = Sparse(self.system.tape, domain, self._extent, self.is_narrow)
+            if self._sparse.shoots:
+                self._relax = self._linearise()
         return self._sparse(box) and self._relax(box)
 
     def whole(self) -> Floats | None:
@@ -134,7 +147,7 @@ class GeneralSpace(Space):
     def split_point(self, low: float, high: float) -> float:
         if self._sparse and self._sparse.is_cascade and (cut := trace_cut(low, high)):
             return cut
-        return middle_cut(low, high, 1.0, 1e6) if low < high else low
+        return middle_cut(low, high, 1.0, _WIDE) if low < high else low
 
     def _bound_tails(self, box: Floats) -> bool:
         """Replace each infinite bound by one beyond which there is provably no solution."""

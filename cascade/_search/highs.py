@@ -40,7 +40,7 @@ class LinearPruning:
         self, tape: Tape, work: Workspace, exhaustive: bool = False, may_rest: bool = False
     ) -> None:
         self._tape, self._forms, self._rows = tape, work.forms, work.rows
-        self._exhaustive, self._may_rest, self._rest = exhaustive, may_rest, Rest()
+        self._exhaustive, self._may_rest, self._rest = exhaustive, may_rest, Rest(growth=4)
         self._program = new_program(tape)
         self._costs = np.zeros(tape.symbols)
         self._continuous = np.zeros(tape.symbols, np.int32)

@@ -22,7 +22,7 @@ _VISITS = 24  # in one turn that gains, so that a search can stop soon
 
 def gain(before: Floats, after: Floats) -> float:
     """The shares of their widths that ranges have lost, summed. Rounding counts for nothing."""
-    noise = 1e-13 * np.abs(before).max(axis=1) + 1e-300
+    noise = 1e-13 * np.maximum(-before[:, 0], before[:, 1]) + 1e-300
     return float(len(noise) - ((widths(after) + noise) / (widths(before) + noise)).sum())
 
 
@@ -37,8 +37,8 @@ class Shooting:
     def __init__(self, torn: Torn) -> None:
         self._place = torn.place
         self._whole = new_box(torn.tape, np.array([-np.inf, np.inf]))
-        steps = Step.AFFINE, Step.GAUSS_JORDAN, Step.BACKWARD, Step.AFFINE
-        self._contract = Cheap(torn.tape, new_workspace(torn.tape), steps, 8, 0.5)
+        steps = Step.AFFINE, Step.GAUSS_JORDAN, Step.BACKWARD
+        self._contract = Cheap(torn.tape, new_workspace(torn.tape), steps, 12, 0.7)
 
     def __call__(self, box: Floats) -> bool:
         own, ranges = self._whole.copy(), box[: len(self._place)]

@@ -66,6 +66,7 @@ class Sparse:
         torn = tear(self._draft, self._order.tolist(), _MOST_TEARS) if may_shoot else None
         self._tears: Indices = torn.tears if torn else self._hubs[:0]
         self.is_cascade = self.is_unfinished = False
+        self.shoots = torn is not None
 
         smoothing = Smoothing(tape, new_workspace(tape))
         self._shaving = Shaving(tape, self._order, extent)
@@ -119,7 +120,8 @@ class Sparse:
             price = self._shaving.price if is_shaving else worthwhile_gain(self._size)
             gains = not is_left or gain(before, ranges) > price
             has_gained[rest] = gains or has_gained.get(rest, False)
-            self.is_unfinished, turn = gains and spent >= _WORK, 0 if gains else turn + 1
+            self.is_unfinished = gains and spent >= _WORK
+            turn = 0 if gains and not isinstance(contractor, Shooting) else turn + 1
         for rest, gains in has_gained.items():
             rest.note(gains)
         return is_left
