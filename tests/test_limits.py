@@ -12,7 +12,7 @@ from sympy import sin
 from benchmarks import columns
 from cascade import Model, solve_all
 from cascade import _limits as limits
-from cascade._search import run
+from cascade._search import drive
 
 from .helpers import is_kept, one_variable
 
@@ -86,7 +86,7 @@ def test_the_progress_bar_is_for_terminals(stream, is_drawn, monkeypatch):
 
 @pytest.fixture
 def workers_at_once(monkeypatch):
-    monkeypatch.setattr(run, "_ALONE_SECONDS", 0.0)
+    monkeypatch.setattr(drive, "_ALONE_SECONDS", 0.0)
 
 
 @pytest.mark.parametrize("build", [many_roots, lambda: columns.azeotropic(20, 0.455)])
