@@ -209,7 +209,7 @@ def test_planes_and_jacobians_hold_the_true_values():
     slopes = sympy.lambdify(symbols, equations.jacobian(symbols), "mpmath")
     freed, random = Freed(m, {"a": (-99, 99), "b": (-99, 99)}), np.random.default_rng(1)
     tools = Tools(freed, freed.space("auto", int, int)[0], math.inf, int)
-    pattern = tools.space.system.pattern
+    pattern = tools.slopes.pattern
     for _ in range(200):
         u, v = mpmath.mpf(random.uniform(-1, 1)), mpmath.mpf(random.uniform(1, 2))
         first = mpmath.exp(u * v / 3) + u

@@ -140,7 +140,9 @@ class Freed:
         self._refuse_conditions()
         model = with_variables(self.definition, self.ranges)
         for name, (low, high) in self.ranges.items():
-            model.equation(model[name] - Between(sympy.Rational(low), sympy.Rational(high)))
+            anywhere = -Between(sympy.Rational(low), sympy.Rational(high))
+            ties = (sympy.Mul(0, model[other], evaluate=False) for other in self._beside(name))
+            model.equation(sympy.Add(model[name], anywhere, *ties, evaluate=False))
         system = model._system(compiling)
         model.guide = _Patterns([self._defining(p) for p in self.model.guide.structure()])
         try:
@@ -150,6 +152,19 @@ class Freed:
             space, notes = choose_space(Model(), system, "general", check)
             notes = [f"The general search ran, because {why}."]
         return space, [*notes, *self.notes, *self._exponent_notes()]
+
+    def _beside(self, name: str) -> list[str]:
+        """The variables of an equation through which a parameter acts. They join its own equation
+        with a factor of 0, or a space would take it for a block to be settled before all others."""
+        structure, pattern = self.own.structure, self.own.pattern
+        for wanted in ({name}, self.definition.bounds.keys() - self.domain.keys()):
+            done = set[int]()
+            for row, constraint in enumerate(structure.constraints[: self.own.size]):
+                for part in bottom_up(constraint.expression, done):
+                    done.add(id(part))
+                    if part.is_Symbol and part.name in wanted:
+                        return [self.own.names[k] for k in pattern.column[pattern.row == row]]
+        return []
 
     def _refuse_conditions(self) -> None:
         """An equation in the parameters alone would allow solutions only at single values."""

@@ -10,7 +10,7 @@ import numpy as np
 import sympy
 
 from ..._compile.sketch import Sketch
-from ..._compile.system import System
+from ..._compile.system import Pattern, System
 from ..._compile.tangents import Tangents
 from ..._kernels.contract import Step, contract, new_workspace
 from ..._kernels.interval import ENTIRE, Floats
@@ -30,8 +30,8 @@ class Entries(NamedTuple):
 
 
 class Jacobian:
-    def __init__(self, system: System, check: Check) -> None:
-        definition, structure, pattern = system.definition, system.structure, system.pattern
+    def __init__(self, system: System, pattern: Pattern, check: Check) -> None:
+        definition, structure = system.definition, system.structure
         fixed = {name: definition.bounds[name][0] for name in structure.fixed}
         sketch = Sketch({**definition.parameters, **fixed})
         symbols = [sketch.let(sketch.variable(*ENTIRE), sympy.Symbol(n)) for n in system.names]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._compile.system import System
+from ..._compile.system import Pattern, System
 from ..._kernels.interval import Floats, Indices
 from ..._kernels.krawczyk import bound_defect
 from ..._limits import Check
@@ -49,9 +49,14 @@ class Defect:
 
 class Slopes:
     def __init__(self, system: System, parameters: int, check: Check) -> None:
-        self.function, self._pattern, self._size = Function(system), system.pattern, system.size
+        self.function, self._size = Function(system), system.size
+        # In the parameters' own equations, all other slopes are zero.
+        _, row, column, entry = system.pattern
+        self._kept = kept = (row < system.size - parameters) | (row == column)
+        pointer = np.searchsorted(row[kept], np.arange(system.size + 1))
+        self.pattern = Pattern(pointer, row[kept], column[kept], entry[kept])
         self.parameters = list(range(system.size - parameters, system.size))
-        self._jacobian = Jacobian(system, check)
+        self._jacobian = Jacobian(system, self.pattern, check)
 
     def over(self, nodes: Floats, plane: Plane) -> Entries | None:
         """At all solutions in a box of nodes. None unless all is smooth around them."""
@@ -59,7 +64,7 @@ class Slopes:
         return None if self.function.jacobian() is None else self._jacobian.on(plane)
 
     def defect(self, entries: Entries, box: Floats, held: Sequence[int]) -> Defect | None:
-        pattern, size, columns = self._pattern, self._size, self._columns(held)
+        pattern, size, columns = self.pattern, self._size, self._columns(held)
         scale = self.function.scale(np.abs(box).max(axis=1))
         matrix, rows = self._matrix(entries.centre, columns, scale)
         try:
@@ -76,12 +81,12 @@ class Slopes:
         return Defect(inverse, sum_bounds(bound, size * len(held) + 1), scale)
 
     def _columns(self, held: Sequence[int]) -> Indices:
-        return np.append(self._pattern.column[: -len(held)], held)
+        return np.append(self.pattern.column[: -len(held)], held)
 
     def _matrix(self, nonzeros: Floats, columns: Indices, scale: Floats) -> tuple[Floats, Floats]:
         """In units of `scale`, with each row divided by its size. Also those sizes."""
         matrix = np.zeros((self._size, self._size))
-        matrix[self._pattern.row, columns] = nonzeros * scale[columns]
+        matrix[self.pattern.row, columns] = nonzeros * scale[columns]
         rows = np.abs(matrix).sum(axis=1)
         rows[rows < 1e-290] = 1.0
         return matrix / rows[:, None], rows
@@ -93,7 +98,9 @@ class Slopes:
         nonzeros = None if residuals is None else rough.jacobian()
         if residuals is None or nonzeros is None:
             return None
-        matrix, rows = self._matrix(nonzeros, self._pattern.column, self.function.scale(x))
+        matrix, rows = self._matrix(
+            nonzeros[self._kept], self.pattern.column, self.function.scale(x)
+        )
         residuals[self.parameters] = 0.0
         return matrix, residuals / rows
 
