@@ -75,8 +75,8 @@ class Draft:
         rows, first, operand = tape.rows.tolist(), tape.first.tolist(), tape.operand.tolist()
         self.equations: list[int] = rows[: tape.equations]
         self.inequalities: list[int] = rows[tape.equations :]
-        table = np.concatenate([[ZERO], tape.constant, tape.coefficient]).tolist()
-        self._constants: list[Interval] = [(low, high) for low, high in table]
+        self._table = np.concatenate([[ZERO], tape.constant, tape.coefficient])
+        self._constants: list[Interval] = [(low, high) for low, high in self._table.tolist()]
         self._supports = [frozenset([variable]) for variable in range(tape.variables)]
         self._terms: dict[int, Sum] = {}
         self.nodes += [Node(ops.VARIABLE)] * tape.variables
@@ -132,4 +132,6 @@ class Draft:
         ordered = sorted(rows, key=lambda row: row in inequalities)
         equations = sum(row not in inequalities for row in ordered)
         layout = Layout(self.dag, variables, ordered, equations, observed)
-        return layout.bind(np.array(self._constants)), np.array(list(layout.place))
+        if new := self._constants[len(self._table) :]:
+            self._table = np.concatenate([self._table, new])
+        return layout.bind(self._table), np.array(list(layout.place))
