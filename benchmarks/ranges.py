@@ -58,13 +58,13 @@ def within(model: Model, names: list[str], share: float) -> dict[str, tuple[floa
 
 def uncertain() -> Table:
     volatile = Mixture(["a", "b", "c"], relative_volatility=[4, 2, 1])
-    feeds, rows = [Feed(5, [0.3, 0.3, 0.4])], []
+    feeds, rows = [Feed(3, [0.3, 0.3, 0.4])], []
     problems: dict[str, Callable[[], Model]] = {
         "constant volatilities, 10 stages": lambda: Column(
             volatile, 10, feeds=feeds, reflux_ratio=3, distillate=0.25
         ),
-        "acetone, methanol, water, 10 stages": lambda: Column(
-            acetone_methanol_water, 10, feeds=feeds, reflux_ratio=3, distillate=0.25
+        "acetone, methanol, water, 6 stages": lambda: Column(
+            acetone_methanol_water, 6, feeds=feeds, reflux_ratio=3, distillate=0.25
         ),
     }
     for name, build in problems.items():
