@@ -12,7 +12,9 @@ from sympy import Rational
 from benchmarks import classical, columns, plain
 from cascade import Model, read_nl, solve, solve_all
 from cascade._compile.definition import Kind
+from cascade._search.contractors import Rest
 from cascade._search.general import GeneralSpace
+from cascade._search.sparse import Sparse
 
 from .helpers import published
 from .known_roots import SHEARS
@@ -63,13 +65,19 @@ def planted(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_no_contractor_loses_a_planted_root(seed):
     (system, root), rng = planted(seed), np.random.default_rng(seed)
-    for radius in (6.0, 1.0, 0.3, 1e-2, 1e-4):
-        space = GeneralSpace(system)
-        reach = radius * rng.random((len(root), 2)) * (rng.random((len(root), 2)) > 0.1)
-        box = system.box(np.clip(root[:, None] + reach * [-1, 1], -3, 3))
-        with np.errstate(all="ignore"):
-            assert all(contractor(box) for contractor in space.cheap * 2)
-        assert (box[: len(root), 0] <= root).all() and (root <= box[: len(root), 1]).all()
+    whole = GeneralSpace(system).whole()
+    with np.errstate(all="ignore"):
+        sparse = Sparse(system.tape, whole, np.full(len(root), 6.0), lambda _: False)
+        tactics = sparse._tactics
+        assert len(tactics) == 3  # shooting or windows, the smoother, and shaving
+        for radius, tactic in itertools.product((6.0, 1.0, 0.3, 1e-2, 1e-4), tactics):
+            reach = radius * rng.random((len(root), 2)) * (rng.random((len(root), 2)) > 0.1)
+            box = system.box(np.clip(root[:, None] + reach * [-1, 1], -3, 3))
+            before, ranges = box[: len(root)].copy(), box[: len(root)]
+            sparse._tactics = [tactic._replace(rest=Rest())]  # alone, as others would forestall it
+            assert sparse(box)
+            assert (ranges[:, 0] <= root).all() and (root <= ranges[:, 1]).all()
+            assert radius > 0.1 or (ranges != before).any()
 
 
 @pytest.mark.parametrize(
