@@ -5,7 +5,6 @@ from typing import Protocol
 
 import numpy as np
 
-from .._boxes import widths
 from .._compile.quotients import Divided
 from .._kernels.blame import assign_blame
 from .._kernels.contract import Step, Workspace, contract
@@ -42,19 +41,25 @@ class Dividing:
     than what that loses to rounding. After that, `plain` runs on the tape as it was."""
 
     def __init__(self, divided: Divided, sharp: Cheap, propagate: Cheap, plain: Cheap) -> None:
-        self._nodes, self._steps, self._plain = divided.nodes, (propagate, sharp), plain
-        self._least = 1e-10 * np.abs(divided.tape.constant[divided.nodes, 0])
+        self._nodes, self._sharp, self._propagate, self._plain = (
+            divided.nodes,
+            sharp,
+            propagate,
+            plain,
+        )
+        self._least = 1e-10 * float(np.abs(divided.tape.constant[divided.nodes]).max())
 
     def __call__(self, box: Floats) -> bool:
-        if self._is_wide(box):
-            if not all(step(box) for step in self._steps):
-                return False
-            if self._is_wide(box):
-                return True
-        return self._plain(box)
+        ranges, least = box.take(self._nodes, 0).tolist(), self._least
+        if not self._are_wide(ranges):
+            return self._plain(box)
+        has_trace = any(low < 1e3 * least and -high < 1e3 * least for low, high in ranges)
+        if (has_trace and not self._propagate(box)) or not self._sharp(box):
+            return False
+        return self._are_wide(box.take(self._nodes, 0).tolist()) or self._plain(box)
 
-    def _is_wide(self, box: Floats) -> bool:
-        return bool((widths(box[self._nodes]) > self._least).all())
+    def _are_wide(self, ranges: list[list[float]]) -> bool:
+        return min([high - low for low, high in ranges]) > self._least
 
 
 class Blame:
