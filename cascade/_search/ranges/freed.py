@@ -10,8 +10,9 @@ import numpy as np
 import sympy
 
 from ... import _checks
+from ..._compile.blocks import block_numbers
 from ..._compile.definition import Definition, Kind
-from ..._kernels.interval import Floats, Interval
+from ..._kernels.interval import Floats, Indices, Interval
 from ..._limits import Check, Stop
 from ..._local.newton import never_stop
 from ...errors import CascadeError, ModelError
@@ -157,14 +158,23 @@ class Freed:
         """The variables of an equation through which a parameter acts. They join its own equation
         with a factor of 0, or a space would take it for a block to be settled before all others."""
         structure, pattern = self.own.structure, self.own.pattern
-        for wanted in ({name}, self.definition.bounds.keys() - self.domain.keys()):
+        derived = [own for own in self.definition.bounds if own not in self.domain]
+        for wanted in ([name], derived):
             done = set[int]()
             for row, constraint in enumerate(structure.constraints[: self.own.size]):
                 for part in bottom_up(constraint.expression, done):
                     done.add(id(part))
                     if part.is_Symbol and part.name in wanted:
-                        return [self.own.names[k] for k in pattern.column[pattern.row == row]]
+                        return self._with_later(pattern.column[pattern.row == row]) + derived
         return []
+
+    def _with_later(self, variables: Indices) -> list[str]:
+        """With one of each later block, as no block settles while a parameter moves."""
+        blocks = block_numbers(self.own.pattern, self.own.size)
+        if blocks is not None:
+            firsts = np.unique(blocks, return_index=True)[1]
+            variables = np.union1d(variables, firsts[blocks[firsts] > blocks[variables].min()])
+        return [self.own.names[k] for k in variables]
 
     def _refuse_conditions(self) -> None:
         """An equation in the parameters alone would allow solutions only at single values."""
