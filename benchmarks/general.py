@@ -30,6 +30,7 @@ def _ibex_timing(build: Callable[[], Model], solutions: int, limit: float) -> ib
     return timing
 
 
+@functools.cache
 def unit_seconds() -> float:
     """t, the time of ibexsolve on the two-stage column. Without ibexsolve, a typical one."""
     timing = _ibex_timing(*PROBLEMS["column, 2 stages"], _LIMIT)

@@ -15,7 +15,8 @@ from cascade.models import Column, Feed
 from cascade.thermo import Antoine, Component, Mixture
 
 from .general import unit_seconds
-from .timing import outcome, peak_megabytes, timed
+from .targets import within_multiples
+from .timing import timed
 from .zeotropic import zeotropic
 
 # log10(p / Pa) = A - B / (T + C), from Poling, Prausnitz and O'Connell (5th edition).
@@ -76,13 +77,7 @@ def components() -> Table:
         _named("acetone, methanol, water", 45, "UNIFAC", 10),
         ("glycol_extractive", _glycol_extractive),
     ]
-    t, rows = unit_seconds(), []
-    for name, build in problems:
-        seconds, result = timed(build, time_limit=t)
-        rows.append(
-            [name, *outcome(seconds, result), f"{seconds / t:.2g}", f"{peak_megabytes():.0f}"]
-        )
-    return Table([f"t = {t:.3g} s", "states", "boxes", "seconds", "times t", "peak MB"], rows)
+    return within_multiples({name: (build, 1) for name, build in problems})
 
 
 def random_columns(count: int = 200) -> Table:

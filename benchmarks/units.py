@@ -1,4 +1,4 @@
-"""What completes among column options, extractors and flowsheets."""
+"""What completes among column options."""
 
 import functools
 from typing import Any
@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from cascade._tables import Table
-from cascade.models import Column, Extractor, Feed, Flowsheet, SideDraw
+from cascade.models import Column, Feed, SideDraw
 from cascade.thermo import Mixture
-from examples.mixtures import acetone_toluene_water
 
 from .timing import outcome, timed
 
@@ -54,30 +53,3 @@ def column_options() -> Table:
             cells.setdefault(name, []).extend([states, seconds])
     header = ["20 stages with", "binary: states", "seconds", "ternary: states", "seconds"]
     return Table(header, [[name, *row] for name, row in cells.items()])
-
-
-def _pressure_swing(stages: int) -> Flowsheet:
-    plant = Flowsheet(Mixture.from_names(["acetone", "methanol"], "Wilson"))
-    recycle, middle = plant.recycle("recycle"), (stages + 1) // 2
-    mixed = plant.mixer("mixed", [plant.feed("feed", [0.5, 0.5]), recycle])
-    top, _ = plant.column("low", stages, {middle: mixed}, reflux_ratio=3, bottoms=0.5)
-    back, _ = plant.column(
-        "high", stages, {middle: top}, pressure=1e6, reflux_ratio=3, distillate=0.6
-    )
-    plant.connect(back, recycle)
-    return plant
-
-
-def cascades() -> Table:
-    rows = []
-    for stages in (1, 2, 3, 4):
-        extractor = functools.partial(
-            Extractor, acetone_toluene_water, stages, 298.15, [0.2, 0, 0.8], [0, 0.5, 0]
-        )
-        rows.append(
-            [f"ternary extractor, {stages} stages", *outcome(*timed(extractor, time_limit=_LIMIT))]
-        )
-    for stages in (3, 6, 10):
-        found = timed(functools.partial(_pressure_swing, stages), time_limit=_LIMIT)
-        rows.append([f"two binary columns of {stages} stages, with a recycle", *outcome(*found)])
-    return Table(["general search", "states", "boxes", "seconds"], rows)

@@ -75,7 +75,7 @@ def _clock() -> float:
 class Limits:
     def __init__(self, seconds: float, boxes: int = sys.maxsize) -> None:
         self._zero, self._seconds, self.boxes = _clock(), seconds, boxes
-        self._interrupted = False
+        self._interrupted, self._outer = False, _enclosing.get()
 
     @property
     def spent(self) -> float:
@@ -96,6 +96,8 @@ class Limits:
             raise Stop("interrupt")
         if self.spent >= self._seconds + overtime:
             raise Stop("time_limit")
+        if self._outer:
+            self._outer()
 
     def lenient(self, overtime: float) -> Check:
         return functools.partial(self.check, overtime)

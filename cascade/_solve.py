@@ -13,7 +13,7 @@ from ._search.run import first_found
 from .errors import ConvergenceError, ModelError
 from .model import Model
 from .solution import Solution
-from .structure import Chain
+from .structure import Chain, Site
 
 _SEARCH_SECONDS, _SEARCH_BOXES = 10.0, 3000
 
@@ -42,7 +42,7 @@ def solve(
     with np.errstate(all="ignore"):
         try:
             with enclosing(limits.check) as check:
-                attempts = Attempts(system, model.guide.holdups, check)
+                attempts = Attempts(system, model.guide, check)
                 root = attempts.first_root(Starts(system, model.guide.starts(check)).every(checked))
             if root is not None:
                 return model.guide.present([root.solution(system)])[0]
@@ -50,15 +50,18 @@ def solve(
             if found is None:
                 limits.check()
         except Stop:
-            raise ConvergenceError(attempts.failures.out_of_time(seconds)) from None
+            raise ConvergenceError(
+                attempts.failures.out_of_time(seconds, model.guide.failure_notes())
+            ) from None
     if found is None:
-        raise ConvergenceError(attempts.failures.complaint())
+        raise ConvergenceError(attempts.failures.complaint(model.guide.failure_notes()))
     return found
 
 
 def _search_briefly(model: Model, limits: Limits) -> Solution | None:
-    """A single column is searched so fast that this is worth a last try."""
-    if [type(pattern) for pattern in model.guide.structure()] != [Chain]:
+    """A single column or flash is searched so fast that this is worth a last try."""
+    kinds = [type(pattern) for pattern in model.guide.structure()]
+    if (kinds.count(Chain) or kinds.count(Site)) != 1:
         return None
     result = first_found(model, Limits(min(limits.seconds_left, _SEARCH_SECONDS), _SEARCH_BOXES))
     if result.stopped_by == "interrupt":

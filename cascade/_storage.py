@@ -96,9 +96,15 @@ def decode(kind: type[Whole], data: Any) -> Whole:
         on_boundary, unit = typed(entry["on_boundary"], bool), typed(entry["unit"], dict)
         return _state(entry["kind"])(values, ranges(entry["bounds"]), True, on_boundary, unit)
 
+    def ordinal(value: Any) -> int:
+        if typed(value, int) < 0:
+            raise ValueError(f"{value} is no number of a part")
+        return value
+
     def place(entry: Mapping[str, Any]) -> dict[str, Any]:
+        readers: dict[str, Any] = {"share": number, "flat": number, "part": ordinal}
         return {
-            key: number(value) if key in ("share", "flat") else [interval(pair) for pair in value]
+            key: readers[key](value) if key in readers else [interval(pair) for pair in value]
             for key, value in entry.items()
         }
 

@@ -1,6 +1,6 @@
 """Expressions that units write, and the DAG builder reads, beyond plain SymPy."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import Any
 
 import sympy
@@ -78,6 +78,17 @@ def unevaluated(head: Any, arguments: Sequence[sympy.Basic]) -> sympy.Basic:
         made = head(*arguments)
     hash(made)  # asked level by level, SymPy need not recurse
     return made
+
+
+def substituted(expression: sympy.Expr, values: Mapping[sympy.Expr, sympy.Expr]) -> sympy.Expr:
+    """With parts replaced, and nothing simplified or rounded. Formulas in calls stay whole."""
+    if expression in values:
+        return values[expression]
+    if isinstance(expression, sympy.Lambda) or not values:
+        return expression
+    arguments = [substituted(argument, values) for argument in expression.args]
+    is_same = all(new is old for new, old in zip(arguments, expression.args, strict=True))
+    return expression if is_same else unevaluated(expression.func, arguments)
 
 
 def written_out(expression: sympy.Expr) -> sympy.Expr:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from .solution import Solution
-from .structure import Chain, Repeated
+from .structure import Pattern
 
 Values = Mapping[str, float]
 
@@ -19,13 +19,33 @@ class Guide:
         """Ranges in which to search, for variables whose own bounds are wider."""
         return {}
 
-    def structure(self) -> Sequence[Chain | Repeated]:
+    def structure(self) -> Sequence[Pattern]:
         """Patterns that the equations imply, which choose and speed up the search."""
         return ()
 
     def starts(self, check: Callable[[], None]) -> Iterator[Values]:
         """Starting points for `solve`, best first. Call `check` often: it raises at a limit."""
         return iter(())
+
+    @property
+    def has_side_condition(self) -> bool:
+        """Whether `admits` can refuse a root."""
+        return False
+
+    def admits(self, solution: Solution) -> bool | None:
+        """Whether a root meets what no equation states, such as the stability of its phases.
+
+        True and False must be proved. None leaves the root undecided.
+        """
+        return True
+
+    def amend(self, root: Values) -> Values | None:
+        """A better start for `solve`, if a root seems to be one that `admits` would refuse."""
+        return None
+
+    def failure_notes(self) -> list[str]:
+        """What a reader should know when `solve` has failed from those starts."""
+        return []
 
     def holdups(self) -> Mapping[str, tuple[str, float]]:
         """For equations that are the rate of change of a variable: that variable and its holdup."""

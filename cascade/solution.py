@@ -19,6 +19,7 @@ class Reason(StrEnum):
     NOT_SMOOTH = "an expression has a pole, a kink, a jump or the edge of its domain here"
     STRICT_INEQUALITY = "a root lies too close to a strict inequality to tell on which side"
     CONSTANT_CONSTRAINT = "a constraint without variables is too close to call"
+    SIDE_CONDITION = "a root lies here, but its phases are neither proved stable nor unstable"
     OVERFLOW = "an expression overflows here"
     UNDERFLOW = "a value here is too small for doubles, below about 1e-290"
     FOLD = "the number of solutions may change here, as two of them meet at a fold"

@@ -15,12 +15,58 @@ LIQUID, VAPOR = 0, 1
 LEAST_FRACTION = 1e-300  # with an efficiency, only such a bound keeps a fraction from being 0
 
 
+class Law(NamedTuple):
+    """An equilibrium, in symbols of its own and the model's parameters.
+
+    Both phases sum to 1. There is an equation in `zero` for each `inner` unknown. If a lone
+    liquid settles, there is no y.
+    """
+
+    x: Sequence[sympy.Symbol]
+    y: Sequence[sympy.Symbol]
+    T: sympy.Symbol
+    P: sympy.Symbol
+    log_ratios: Sequence[Expr]  # ln(y_i / x_i)
+    inner: Mapping[sympy.Symbol, tuple[float, float]]
+    zero: Sequence[Expr]
+    at_least_zero: Sequence[Expr]
+    departures: Sequence[Expr]  # by side: a part of the molar heat
+    implied: Sequence[Expr] = ()  # zero too, as follows exactly from the rest
+    switches: Sequence[sympy.Symbol] = ()  # inner unknowns that are 0 or 1
+    idle: Sequence[sympy.Symbol] = ()  # and those that follow from the others
+    # The fractions of two liquids, which differ unless a switch is 0. Their ln(gamma) are the
+    # `potentials`, formulas of (*z, T, P) that derive from one Gibbs energy.
+    liquids: Sequence[Sequence[sympy.Symbol]] = ()
+    potentials: Sequence[sympy.Lambda] = ()
+    least_distance: Expr = sympy.S.Zero  # Euclid's, between liquids that differ
+    is_stable: bool = False  # whether `Guide.admits` refuses liquids that are not
+
+    @property
+    def stable(self) -> Sequence[sympy.Symbol]:
+        """The fractions of a liquid that has no other below its tangent plane, if there is one."""
+        return self.liquids[0] if self.is_stable else ()
+
+    @property
+    def needs_y(self) -> bool:
+        return any(e.has(*self.y) for e in (*self.log_ratios[:1], *self.at_least_zero, *self.zero))
+
+    @property
+    def is_explicit(self) -> bool:
+        """Whether the liquid, T and P give the other phase outright."""
+        return not (self.inner or self.needs_y)
+
+
 class Phase(NamedTuple):
-    """A stream. Its molar heat is linear in the fractions, or a formula of (*fractions, T, P)."""
+    """A stream. Its molar heat is linear in the fractions, or a formula of (*fractions, T, P).
+
+    A `departure` adds to that. It is the law's on the stream's tray if it `is_saturated`.
+    """
 
     flow: Expr
     fractions: Sequence[Expr]
     molar_heat: Expr
+    departure: Expr = sympy.S.Zero
+    is_saturated: bool = True
 
 
 class Draw(NamedTuple):
@@ -41,11 +87,16 @@ class Tray(NamedTuple):
     heat: Expr = sympy.S.Zero  # what they and a duty bring
     is_heat_free: bool = False  # whether it gets whatever further heat it needs
     duty: Expr | None = None  # that heat, if a variable reports it
+    inner: Sequence[Expr] = ()  # the law's unknowns
+    ideal: Sequence[Expr] = ()  # the law's y, where that is not the tray's own
+    made: Sequence[Expr] = ()  # the component flows that reactions add
+    inflow: Expr = sympy.S.Zero  # the sum of `fed` and `made`
 
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """Stages 1 to `last` in counter-current. Cut j lies below stage j.
+    """Stages 1 to `last` in counter-current. Cut j lies below stage j. In an extractor, the
+    extract stands for the vapour.
 
     Index 0 is a total condenser and last + 1 a total reboiler, where there is one.
     """
@@ -57,7 +108,7 @@ class Chain:
     distillate: Phase  # what leaves with the composition of stage 1's vapour
     bottoms: Phase
     draws: Sequence[Draw]
-    log_ratios: Sequence[sympy.Lambda]  # ln(y_i / x_i), each a formula of (*x, T, P)
+    law: Law
     weights: Sequence[Expr] | None  # if liquids carry no heat, what a mole of each vapour does
     has_many_dew_points: Callable[[], bool]  # a guess, which only chooses the direction of a march
     equations: Collection[str]  # the names of those that the above stands for
@@ -69,7 +120,7 @@ class Chain:
 
     @property
     def components(self) -> int:
-        return len(self.log_ratios)
+        return len(self.law.x)
 
     @property
     def cuts(self) -> list[int]:
@@ -83,6 +134,18 @@ class Chain:
     @property
     def has_bypass(self) -> bool:
         return any(tray.efficiency < 1.0 for tray in self.trays.values())
+
+    @property
+    def is_reactive(self) -> bool:
+        return any(tray.made for tray in self.trays.values())
+
+    @property
+    def variables(self) -> set[Expr]:
+        """Its own quantities, some of which may be parameters."""
+        phases = [*self.liquid.values(), *self.vapor.values(), self.distillate, self.bottoms]
+        trays = self.trays.values()
+        own = {q for t in trays for q in (*t.x, *t.y, t.T, *t.inner, *t.ideal)}
+        return own | {phase.flow for phase in phases}
 
     def has_heat_balance(self, j: int) -> bool:
         return j in self.stages and not self.trays[j].is_heat_free
@@ -104,9 +167,18 @@ class Chain:
         return [amount / sympy.Add(*self.trays[j].fed) for amount in self.trays[j].fed]
 
 
-class Repeated(NamedTuple):
-    """Groups of mole fractions that each satisfy the same relations, as tie lines do."""
+class Site(NamedTuple):
+    """An equilibrium outside the chains, such as that of a flash or a decanter."""
 
-    groups: Sequence[Sequence[sympy.Symbol]]
-    zero: Sequence[Expr]  # in the symbols of the first group
-    at_least_zero: Sequence[Expr]
+    law: Law
+    tray: Tray
+
+
+class Signs(NamedTuple):
+    """Variables that are zero at every solution, and those that are above zero."""
+
+    zero: Collection[sympy.Symbol]
+    positive: Collection[sympy.Symbol]
+
+
+Pattern = Chain | Site | Signs

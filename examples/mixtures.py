@@ -36,3 +36,17 @@ methanol_butyrate_toluene = Mixture(
         b=[[0, -477.0, -903.1024], [72.78, 0, 768.2], [-140.9995, -1419.0, 0]],
     ),
 )
+
+# NRTL from ChemSep (Kooijman and Taylor), rounded, but for water and benzene: that pair is made up.
+# Antoine's constants are from Poling, Prausnitz and O'Connell (5th edition).
+ethanol_water_benzene = Mixture(
+    [
+        Component("ethanol", Antoine(10.33675, 1648.22, -42.232, log="log10")),
+        Component("water", Antoine(10.11564, 1687.537, -42.98, log="log10")),
+        Component("benzene", Antoine(8.98523, 1184.24, -55.578, log="log10")),
+    ],
+    NRTL(
+        b=[[0, -29.1667, 128.502], [624.868, 0, 1980.0], [526.969, 980.0, 0]],
+        alpha=[[0, 0.2937, 0.297], [0.2937, 0, 0.2], [0.297, 0.2, 0]],
+    ),
+)

@@ -2,24 +2,27 @@
 
 from ._column.state import ColumnState
 from ._network.nodes import Stream
+from ._network.tangent_plane import Stability, StationaryPoint
 from ._plant_state import FlowsheetState
 from .azeotrope import Azeotrope, azeotropes
 from .column import Column
-from .equilibrium import LiquidEquilibrium, LiquidPhase, liquid_equilibrium
+from .decanter import Decanter
+from .equilibrium import LiquidEquilibrium, liquid_equilibrium, stability
 from .extractor import Extractor, ExtractorState
 from .flash import BubblePoint, DewPoint, Flash, FlashState
 from .flowsheet import Flowsheet
 from .network import Network
 from .phases import Phase, PhaseEquilibrium, phase_equilibrium
+from .reactions import Reaction
 from .split import LiquidSplit, SplitState
-from .streams import Feed, Product, SideDraw
-from .tangent_plane import Stability, StationaryPoint, stability
+from .streams import Feed, LiquidPhase, Product, SideDraw
 
 __all__ = [
     "Azeotrope",
     "BubblePoint",
     "Column",
     "ColumnState",
+    "Decanter",
     "DewPoint",
     "Extractor",
     "ExtractorState",
@@ -35,6 +38,7 @@ __all__ = [
     "Phase",
     "PhaseEquilibrium",
     "Product",
+    "Reaction",
     "SideDraw",
     "SplitState",
     "Stability",

@@ -14,11 +14,12 @@ from cascade.expressions import Between
 
 from ._gibbs import Phases
 from ._network.feeds import one_mole
+from ._network.fluids import Fluid
 from ._network.properties import Properties
 from ._network.scope import Scope, total
 from ._network.stages import Separator
+from ._network.tangent_plane import Known, Stability, TangentPlane
 from ._proposals import HOTTEST, PRESSURES, Conditions
-from .tangent_plane import judge
 
 
 class Verdict(NamedTuple):
@@ -27,6 +28,12 @@ class Verdict(NamedTuple):
     stable: bool | None
     kind: str = "liquid"
     x: Floats | None = None
+
+
+def _verdict(found: Stability) -> Verdict:
+    if found.stable is False:
+        return Verdict(False, found.stationary_points[0].kind, found.stationary_points[0].x)
+    return Verdict(found.stable)
 
 
 class Coexistence:
@@ -48,7 +55,7 @@ class Coexistence:
         main = int(np.argmax(z[scope.present]))
         self._drum = Separator(scope, self._properties, *conditions, main)
         self._drum._inlets.append(one_mole(scope, "feed", z))
-        self._drum._write()
+        self._drum.write()
         if given.enthalpy:
             target = Between(*map(sympy.Float, given.enthalpy))
             scope.equation("heat balance", self._drum.heat() - target)
@@ -58,6 +65,9 @@ class Coexistence:
         scope, drum, estimate = self._scope, self._drum, self.phases
         start = drum.point(estimate.x, estimate.shares)
         start |= {"T": estimate.T, "pressure": estimate.pressure}
+        for fluid, x in zip(drum.fluids, estimate.x, strict=True):
+            inner = fluid.model.estimate(x[scope.present], estimate.T, estimate.pressure)
+            start |= zip(map(str, fluid.inner), inner, strict=True)
         guess = {
             name: float(np.clip(start[name], *ends)) for name, ends in scope.model._bounds.items()
         }
@@ -85,29 +95,33 @@ class Coexistence:
         return low, high
 
     def verdict(self, seconds: float) -> Verdict:
-        liquid = self._against_liquids(seconds)
-        # An ideal vapour's Gibbs energy is convex, so there is never a second one.
-        if liquid.stable is False or self.phases.has_vapor:
+        mixture = self._scope.mixture
+        has_liquid = "liquid" in self.phases.kinds
+        liquid = Verdict(True)  # if its Gibbs energy is convex, there is never a second one
+        if mixture._can_split or not has_liquid:
+            liquid = _verdict(self.stability(seconds))
+        # An ideal vapour's is convex too.
+        if (
+            liquid.stable is False
+            or mixture._cubic
+            or (self.phases.has_vapor and not mixture._fluid)
+        ):
             return liquid
-        vapor = self._against_vapor()
+        vapor = (
+            _verdict(self.stability(seconds, "vapor")) if mixture._fluid else self._against_vapor()
+        )
         return liquid if vapor.stable else vapor
 
-    def _against_liquids(self, seconds: float) -> Verdict:
-        mixture, present = self._scope.mixture, self._scope.present
-        boxes = [np.array([self._bounds[f.name] for f in phase]) for phase in self._drum.phases]
-        liquids = boxes[self.phases.has_vapor :]
-        if liquids and not mixture.activity.can_split:
-            return Verdict(True)  # its Gibbs energy is convex too
-        low, high = self._enclosed(self._T)[0].tolist()
-        vapor_at = None if liquids else self.phases.pressure  # which is then given
-        found = judge(mixture, present, liquids or boxes, (low, high), seconds, vapor_at)
-        if found.stable is False:
-            return Verdict(False, "liquid", found.stationary_points[0].x)
-        return Verdict(found.stable)
+    def stability(self, seconds: float, against: str = "liquid") -> Stability:
+        scope, fluids = self._scope, self._drum.fluids[::-1]
+        phases = [Known.of(fluid, self._bounds, scope.model._parameters) for fluid in fluids]
+        return TangentPlane(scope.mixture, scope.present).judge(phases, seconds, against)
 
     def _against_vapor(self) -> Verdict:
         """No bubble forms if the partial pressures sum to less than the pressure."""
-        y = self._properties.vapor_over(self._drum.phases[0], self._T, self._pressure)
+        y = self._drum.fluids[0].fractions_in(
+            Fluid(self._properties.vapor, self._drum.phases[0], self._T, self._pressure)
+        )
         (low, high), *fractions = self._enclosed(total(y), *y)
         if low > 1.0:
             trial = np.array(self._scope.spread([ends[0] for ends in fractions]), float)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
@@ -11,8 +11,11 @@ from numpy.typing import NDArray
 from cascade._types import Floats
 from cascade.errors import ModelError, warn
 from cascade.thermo import Mixture, T
+from cascade.thermo.constants import ATMOSPHERE
 
 from ._numeric import numeric
+
+_REAL_ROUNDS = 30
 
 
 def log_vapor_pressures(mixture: Mixture, present: Iterable[object], temperature: float) -> Floats:
@@ -26,8 +29,21 @@ def volatilities(mixture: Mixture, x: Floats, temperature: float, pressure: floa
     """K of the components that are present in x, and 0 for the others."""
     if mixture.relative_volatility:
         return np.array(mixture.relative_volatility) / (x @ mixture.relative_volatility)
+    if mixture._fluid:
+        return _real_volatilities(mixture, x, temperature, pressure)
     logs = mixture._log_gamma_values(x, temperature) + log_vapor_pressures(mixture, x, temperature)
     return np.exp(logs) / pressure
+
+
+def _real_volatilities(mixture: Mixture, x: Floats, temperature: float, pressure: float) -> Floats:
+    K = volatilities(mixture._rough, x, temperature, pressure)
+    liquid = mixture._liquid_logs(x, temperature, pressure)
+    for _ in range(40):
+        logs = liquid - mixture._vapor_logs(K * x / (K @ x), temperature, pressure)
+        before, K = K, np.exp(logs) * (x > 0.0)
+        if np.allclose(before, K, rtol=1e-13, atol=0):
+            break
+    return K
 
 
 class FlashEstimate(NamedTuple):
@@ -45,6 +61,7 @@ def _rising_root(function: Callable[[float], float], low: float, high: float) ->
     return 0.5 * (low + high)
 
 
+@np.errstate(all="ignore")
 def estimate_flash(
     mixture: Mixture,
     z: Floats,
@@ -76,7 +93,7 @@ def estimate_flash(
 
     def phases(unknown: float) -> tuple[Floats, Floats]:
         kelvin, pascal, vapor = conditions(unknown)
-        K = volatilities(mixture, x, kelvin, pascal)
+        K = correction * volatilities(mixture._rough, x, kelvin, pascal)
         liquid = np.divide(z, 1.0 - vapor + vapor * K, out=np.zeros_like(z), where=z > 0)
         return liquid, K * liquid
 
@@ -84,11 +101,35 @@ def estimate_flash(
         liquid, vapor = phases(unknown)
         return float(liquid.sum() - vapor.sum()) * (1.0 if share is None else -1.0)
 
-    x = z if liquid is None else liquid
-    for _ in range(1 if share == 0.0 else rounds):
+    x, correction = z if liquid is None else liquid, np.ones(len(z))
+    for _ in range(_REAL_ROUNDS if mixture._fluid else 1 if share == 0.0 else rounds):
         unknown = _rising_root(excess, *ends)
         x, y = (phase / phase.sum() for phase in phases(unknown))
+        if mixture._fluid:
+            before, correction = (
+                correction,
+                _corrected(mixture, x, y, conditions(unknown), correction),
+            )
+            if np.allclose(before, correction, rtol=2e-3):
+                break
     return FlashEstimate(x, y, *conditions(unknown))
+
+
+def _corrected(
+    mixture: Mixture, x: Floats, y: Floats, conditions: Sequence[float], last: Floats
+) -> Floats:
+    """The true K over the rough ones. Where a phase has no root, they move it towards one."""
+    state, cubic = conditions[:2], mixture._cubic
+    if cubic:
+        (liquid, _), (vapor, is_liquid) = (
+            cubic.density("liquid", x, *state),
+            cubic.density("vapor", y, *state),
+        )
+        if is_liquid or liquid < max(vapor + cubic.cutoff, 0.8 * cubic.critical_packing):
+            return last * (0.97 if vapor > cubic.critical_packing else 1.03)
+    logs = mixture._liquid_logs(x, *state) - mixture._vapor_logs(y, *state)
+    rough = volatilities(mixture._rough, x, *state)
+    return np.divide(np.exp(logs), rough, out=np.ones(len(x)), where=rough > 0.0)
 
 
 def flash_estimates(
@@ -127,33 +168,38 @@ def bubble_temperature(mixture: Mixture, x: Floats, pressure: float, near: float
     return None
 
 
-def trial_phases(mixture: Mixture, x: Floats, temperatures: Floats) -> tuple[Floats, Floats]:
+def trial_phases(
+    mixture: Mixture, x: Floats, temperatures: Floats, pressures: Any = ATMOSPHERE
+) -> tuple[Floats, Floats]:
     """Descend the tangent-plane distance of each liquid, a row of x, from each pure component.
 
     Returns the compositions reached and their distances, by liquid and then by start.
     """
     with np.errstate(all="ignore"):
-        levels = np.log(x) + mixture._log_gamma_values(x.T, temperatures).T
-    return trials_under(mixture, levels, temperatures, np.eye(len(mixture)) + 1e-3)
+        levels = np.log(x) + mixture._liquid_logs(x.T, temperatures, pressures).T
+    return trials_under(mixture, levels, temperatures, pressures, np.eye(len(mixture)) + 1e-3)
 
 
 def trials_under(
-    mixture: Mixture, levels: Floats, temperatures: Floats, starts: Floats
+    mixture: Mixture, levels: Floats, temperatures: Floats, pressures: Any, starts: Floats
 ) -> tuple[Floats, Floats]:
     """As `trial_phases`, for planes given by a row of ln(x gamma) each, and from rows of starts."""
-    level, kelvin = levels.T[:, :, None], temperatures[:, None]  # component, plane, start
+    level = levels.T[:, :, None]  # component, plane, start
+    state = temperatures[:, None], np.reshape(pressures, (-1, 1))
     with np.errstate(all="ignore"):
         trial = starts.T[:, None, :] * (level > -np.inf)
         for _ in range(30):
-            trial = np.exp(level - mixture._log_gamma_values(trial / trial.sum(axis=0), kelvin))
+            trial = np.exp(level - mixture._liquid_logs(trial / trial.sum(axis=0), *state))
         trial /= trial.sum(axis=0)
-        gaps = trial * (np.log(trial) + mixture._log_gamma_values(trial, kelvin) - level)
+        gaps = trial * (np.log(trial) + mixture._liquid_logs(trial, *state) - level)
     return trial.transpose(1, 2, 0), np.nansum(gaps, axis=0)
 
 
-def would_split(mixture: Mixture, x: Floats, temperatures: Floats) -> NDArray[np.bool_]:
+def would_split(
+    mixture: Mixture, x: Floats, temperatures: Floats, pressures: Any = ATMOSPHERE
+) -> NDArray[np.bool_]:
     """For each liquid, whether a descent finds a point clearly below its tangent plane."""
-    return trial_phases(mixture, x, temperatures)[1].min(axis=1) < -1e-7
+    return trial_phases(mixture, x, temperatures, pressures)[1].min(axis=1) < -1e-7
 
 
 def splits_when_boiling(mixture: Mixture, present: Sequence[int], pressure: float) -> bool:
@@ -163,7 +209,7 @@ def splits_when_boiling(mixture: Mixture, present: Sequence[int], pressure: floa
     x = np.zeros((40 * len(present), len(mixture)))
     x[:, present] = np.random.default_rng(0).dirichlet([0.4] * len(present), len(x)) + 1e-9
     x /= x.sum(axis=1, keepdims=True)
-    boiling = [mixture.components[i].boiling_point(pressure) for i in present]
+    boiling = [component.boiling_point(pressure) for component in mixture._boiling(present)]
     kelvins = np.repeat([0.97 * min(boiling), max(boiling)], len(x))
     return bool(would_split(mixture, np.tile(x, (2, 1)), kelvins).any())
 
@@ -171,8 +217,9 @@ def splits_when_boiling(mixture: Mixture, present: Sequence[int], pressure: floa
 def warn_if_frozen(mixture: Mixture, z: Floats, kelvin: float, what: str) -> None:
     """Hardly any liquid stays one at half its normal boiling point."""
     try:
+        listed = enumerate(mixture._rough.components)
         boiling = sum(
-            f * c.boiling_point() for f, c in zip(z, mixture.components, strict=True) if f
+            z[i] * c.boiling_point() for i, c in listed if z[i] and i not in mixture._gases
         )
     except ModelError:
         return

@@ -1,6 +1,5 @@
 """Descent of the Gibbs energy of phases, in plain floats. It proposes, and proves nothing."""
 
-import functools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -9,8 +8,9 @@ import numpy as np
 
 from cascade._types import Floats
 from cascade.thermo import Mixture
+from cascade.thermo.constants import ATMOSPHERE
 
-from ._estimates import log_vapor_pressures, trial_phases, trials_under
+from ._estimates import bubble_temperature, trial_phases, trials_under, volatilities
 
 SAME_PHASE = 1e-4
 _CLEARLY_BELOW = -1e-7  # a tangent-plane distance
@@ -46,17 +46,10 @@ class Phases:
         """G / RT, from the pure liquids."""
         return float((self.amounts * self._potentials(self.amounts)).sum())
 
-    @functools.cached_property
-    def _log_of_vapor(self) -> Floats:
-        """What stands for ln gamma in the vapour."""
-        present = self.amounts.sum(axis=0) > 0.0
-        logs = log_vapor_pressures(self.mixture, present, self.T)
-        return np.where(present, math.log(self.pressure) - logs, 0.0)
-
     def _log_coefficients(self, x: Floats) -> Floats:
-        logs = self.mixture._log_gamma_values(x.T, self.T).T
+        logs = self.mixture._liquid_logs(x.T, self.T, self.pressure).T
         if self.has_vapor:
-            logs[0] = self._log_of_vapor
+            logs[0] = self.mixture._vapor_logs(x[0], self.T, self.pressure)
         return logs
 
     def _potentials(self, amounts: Floats) -> Floats:
@@ -119,13 +112,27 @@ class Phases:
 
     def settled(self, hints: Sequence[Floats] = ()) -> "Phases":
         """Add phases while one is found that lowers the energy. `hints` are liquids to try."""
-        current = self
+        current = self._named()
         for _ in range(len(self.mixture) + 3):
             distance, kind, trial = current._lowest_trial(hints)
             if not distance < _CLEARLY_BELOW:
                 break
-            current = current.with_new_phase(kind, trial).descended()._polished()
+            current = current.with_new_phase(kind, trial).descended()._polished()._named()
         return current
+
+    def _named(self) -> "Phases":
+        """Under an equation of state, the thinnest phase is the vapour, unless it is a liquid."""
+        cubic = self.mixture._cubic
+        if not cubic:
+            return self
+        rows = zip(self.kinds, self.x, strict=True)
+        found = [cubic.density(kind, x, self.T, self.pressure) for kind, x in rows]
+        marks = np.column_stack([self.x, [packing for packing, _ in found]])
+        order = np.argsort(marks[:, -1])
+        amounts, has_vapor = self.amounts[order], not found[order[0]][1]
+        if len(self) > 1 and np.abs(marks[order[0]] - marks[order[1]]).max() < SAME_PHASE:
+            amounts = np.vstack([amounts[0] + amounts[1], amounts[2:]])
+        return replace(self, amounts=amounts, has_vapor=has_vapor)
 
     def _polished(self) -> "Phases":
         """Traces hardly count in the energy, so substitution puts them right. It also shows
@@ -143,25 +150,46 @@ class Phases:
         """The new phase that lies lowest under the tangent plane, after its distance and kind."""
         largest = self._potentials(self.amounts)[np.argmax(self.shares)]
         level = np.where(self.amounts.any(axis=0), largest, -np.inf)
-        starts = np.vstack([np.eye(len(level)) + 1e-3, *hints])
-        trials, distances = trials_under(self.mixture, level[None], np.array([self.T]), starts)
+        mixture, z, state = self.mixture, self.amounts.sum(axis=0), (self.T, self.pressure)
+        K = volatilities(mixture._rough, z / z.sum(), *state)
+        heavy = [np.divide(z, K, out=np.zeros_like(z), where=K > 0.0)] * bool(mixture._cubic)
+        starts = np.vstack([np.eye(len(level)) + 1e-3, *hints, *heavy])
+        trials, distances = trials_under(
+            mixture, level[None], np.array(state[:1]), state[1], starts
+        )
         found = [
             (float(distance), "liquid", trial)
             for distance, trial in zip(distances[0], trials[0], strict=True)
             if (np.abs(self.x[self.has_vapor :] - trial).max(axis=1) > 10 * SAME_PHASE).all()
         ]
         if not self.has_vapor:
-            vapor = np.exp(level - self._log_of_vapor)
+            vapor = K * z + 1e-300 * z
+            for _ in range(30 if mixture._fluid else 1):
+                vapor = np.exp(level - mixture._vapor_logs(vapor / vapor.sum(), *state))
             found.append((-float(np.log(vapor.sum())), "vapor", vapor / vapor.sum()))
         return min(found, key=lambda entry: entry[0], default=(0.0, "liquid", level))
 
 
-def split_estimates(mixture: Mixture, z: Floats, kelvin: float) -> Iterator[tuple[Floats, Floats]]:
+def split_estimates(
+    mixture: Mixture, z: Floats, kelvin: float, pascal: float = ATMOSPHERE
+) -> Iterator[tuple[Floats, Floats]]:
     """Two liquids from each direction in which the feed is unstable, lowest energy first."""
-    trials, distances = (found[0] for found in trial_phases(mixture, z[None], np.array([kelvin])))
+    trials, distances = (
+        found[0] for found in trial_phases(mixture, z[None], np.array([kelvin]), pascal)
+    )
     distinct = {tuple(trial.round(3)): trial for trial in trials[distances < -1e-12]}
-    feed = Phases(mixture, z[None], kelvin)
+    feed = Phases(mixture, z[None], kelvin, pascal)
     splits = [feed.with_new_phase("liquid", trial).descended() for trial in distinct.values()]
     for split in sorted(splits, key=lambda split: split.energy):
         if len(split) == 2:
             yield split.x, split.shares
+
+
+def boiling_together(mixture: Mixture, z: Floats, pascal: float, near: float) -> float | None:
+    """The bubble temperature of a liquid that may split."""
+    kelvin: float | None = near
+    for _ in range(5):
+        if kelvin is not None:
+            liquids, _ = next(split_estimates(mixture, z, kelvin, pascal), (z[None], None))
+            kelvin = bubble_temperature(mixture, liquids[0], pascal, kelvin)
+    return kelvin

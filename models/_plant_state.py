@@ -1,22 +1,35 @@
 """A steady state of a flowsheet."""
 
+import functools
 import math
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 import sympy
 
 from cascade._tables import Block
+from cascade._types import Floats
 from cascade.enclosures import enclose
 from cascade.solution import Solution
 
 from ._column.state import ColumnState
 from ._network.wiring import Wiring
-from ._state import State
+from ._state import HoldingState, State
+from .extractor import ExtractorState
 from .streams import Product, closure
 
+AnyState = TypeVar("AnyState", bound=State)
 
-class FlowsheetState(State, kind="flowsheet"):
+
+def _made(wiring: Wiring, solution: Solution) -> Floats:
+    """Of each component, by all reactions."""
+    made = np.zeros(len(wiring.scope.names))
+    for source in wiring.reactions():
+        made += solution[source.extent] * np.array(source.stoichiometry, float)
+    return made
+
+
+class FlowsheetState(HoldingState, kind="flowsheet"):
     @classmethod
     def _of_network(cls, solution: Solution, wiring: Wiring) -> Self:
         """Lists the streams that enter or leave a part."""
@@ -40,6 +53,8 @@ class FlowsheetState(State, kind="flowsheet"):
             },
             feeds=[feed.name for feed in wiring.feeds],
             products=[stream.name for stream in wiring.products()],
+            made=_made(wiring, solution).tolist(),
+            extractors={},
             columns={},
             condensers={},
         )
@@ -62,26 +77,37 @@ class FlowsheetState(State, kind="flowsheet"):
     @property
     def columns(self) -> dict[str, ColumnState]:
         return {
-            name: self._column(name + ".", facts | {"condenser_T": self._condensers().get(name)})
+            name: self._part(
+                ColumnState, name, facts | {"condenser_T": self._condensers().get(name)}
+            )
             for name, facts in self._unit["columns"].items()
         }
+
+    @property
+    def extractors(self) -> dict[str, ExtractorState]:
+        states = {}
+        for name, facts in self._unit.get("extractors", {}).items():
+            states[name] = state = self._part(ExtractorState, name, facts)
+            state._defer("liquids_stable", functools.partial(self._fact, f"{name}.liquids_stable"))
+        return states
 
     @property
     def closure(self) -> float:
         """The largest imbalance of a component around the flowsheet, relative to its feed."""
         streams = self.streams
         fed = np.sum([streams[name].flows for name in self._unit["feeds"]], axis=0)
-        return closure(fed, list(self.products.values()))
+        return closure(fed, list(self.products.values()), np.array(self._unit.get("made", 0.0)))
 
     def _condensers(self) -> dict[str, float | None]:
         """By column, the temperatures that the equations do without."""
         return self._fact("condensers") if "condensers" in self._unit else {}
 
-    def _column(self, prefix: str, facts: dict[str, object]) -> ColumnState:
-        own = {name: name.removeprefix(prefix) for name in self._values if name.startswith(prefix)}
-        values = {short: self._values[name] for name, short in own.items()}
-        bounds = {short: self._bounds[name] for name, short in own.items()}
-        part = prefix[:-1] + ": "
+    def _part(self, kind: type[AnyState], name: str, facts: dict[str, object]) -> AnyState:
+        prefix = name + "."
+        own = {full: full.removeprefix(prefix) for full in self._values if full.startswith(prefix)}
+        values = {short: self._values[full] for full, short in own.items()}
+        bounds = {short: self._bounds[full] for full, short in own.items()}
+        part = name + ": "
         warnings = self.warnings if self._prints_units else []
         shared: dict[str, object] = {
             "components": self.components,
@@ -92,7 +118,7 @@ class FlowsheetState(State, kind="flowsheet"):
         shared |= {
             fact: self._unit[fact] for fact in ("model", "molar_masses") if self._prints_units
         }
-        return ColumnState(values, bounds, self.proved, self.on_boundary, shared | facts)
+        return kind(values, bounds, self.proved, self.on_boundary, shared | facts)
 
     def _details(self) -> list[Block]:
         return [self._product_table(self.streams)]

@@ -42,7 +42,8 @@ class Proposals:
 
     @property
     def coldest(self) -> float:
-        return max(c._coldest for c, f in zip(self.mixture.components, self.z, strict=True) if f)
+        components = self.mixture._rough.components
+        return max(c._coldest for c, f in zip(components, self.z, strict=True) if f)
 
     def __iter__(self) -> Iterator[Phases]:
         kelvin, pressure, share, enthalpy = self.given
@@ -51,7 +52,10 @@ class Proposals:
             return
         share = share or 0.0
         x, y, *start, _ = flash_estimates(self.mixture, self.z, [kelvin, pressure, share])[0]
-        if enthalpy is None and not would_split(self.mixture, x[None], np.array(start[:1])).any():
+        if (
+            enthalpy is None
+            and not would_split(self.mixture, x[None], np.array(start[:1]), start[1]).any()
+        ):
             amounts = np.array([(share + _INCIPIENT) * y, (1.0 - share + _INCIPIENT) * x])
             yield Phases(self.mixture, amounts, start[0], start[1], True)
         below, above = self._bracket(self._at(*start))
@@ -73,7 +77,9 @@ class Proposals:
         if self.given.enthalpy is None:
             return float(phases.shares[0]) * phases.has_vapor - (self.given.vapor_fraction or 0.0)
         rows = zip(phases.kinds, phases.x, strict=True)
-        heats = [self.properties.rough_enthalpy(kind, x, phases.T) for kind, x in rows]
+        heats = [
+            self.properties.rough_enthalpy(kind, x, phases.T, phases.pressure) for kind, x in rows
+        ]
         return float(phases.shares @ heats) - self.given.enthalpy[0]
 
     def _is_past(self, phases: Phases) -> bool:

@@ -10,13 +10,14 @@ import numpy as np
 from cascade._extras import require
 from cascade._tables import Block, Displayed, Table
 from cascade._types import Floats
+from cascade.dynamics import stability_test
 from cascade.solution import Solution
 
 from ._doubts import as_lines
 from ._network.doubts import model_lines, stage_doubts
-from ._network.scope import Scope
+from ._network.scope import Scope, indexed
 from ._network.wiring import Wiring
-from .streams import Product
+from .streams import LiquidPhase, Product
 
 _UNITS = {"T": "K", "L": "mol/s", "V": "mol/s", "flow": "mol/s", "mass": "kg/s"}
 
@@ -67,6 +68,22 @@ class State(Solution, kind="state"):
         before, after = pattern.rsplit("{}", 1)
         return np.array([self._quantity(before + name + after, 0.0) for name in self.components])
 
+    def _liquids(self, letter: str, label: str | None) -> list[LiquidPhase]:
+        """Of a place where there may be two. Empty if there is no such place."""
+        split, share = (
+            self._values.get(indexed(f"{letter}_{n}", label)) for n in ("split", "share")
+        )
+        if split is None or share is None:
+            return []
+        first, second = (
+            self._fractions(indexed(f"{letter}_{n}", label, "{}")) for n in ("first", "second")
+        )
+        return (
+            [LiquidPhase(second, share), LiquidPhase(first, 1 - share)]
+            if split > 0.5
+            else [LiquidPhase(first, 1.0)]
+        )
+
     def _product(self, flow: float, z: Floats, kelvin: float) -> Product:
         return Product(flow, z, kelvin, self._unit.get("molar_masses"))
 
@@ -98,6 +115,10 @@ class State(Solution, kind="state"):
             self._unit = {**self._unit, fact: self._deferred[fact]()}
             self._deferred = {name: find for name, find in self._deferred.items() if name != fact}
         return self._unit[fact]
+
+    def _fact_if_any(self, fact: str) -> Any:
+        """None for a state that was saved before there was such a fact."""
+        return self._fact(fact) if fact in self._deferred or fact in self._unit else None
 
     def _facts(self) -> Mapping[str, Any]:
         for fact in self._deferred:
@@ -138,7 +159,29 @@ class PairState(State, kind="pair"):
         return self._quantity("T")
 
 
-class CascadeState(State, kind="cascade"):
+class HoldingState(State, kind="holding"):
+    @classmethod
+    def _of_stages(cls, solution: Solution, wiring: Wiring, **more: Any) -> Self:
+        state = super()._of_stages(solution, wiring, **more)
+        state._defer("stable", functools.partial(stability_test(wiring.scope.model), solution))
+        return state
+
+    @property
+    def dynamically_stable(self) -> bool | None:
+        """Whether small upsets die out. This is computed in floating point, not proved.
+
+        Every stage holds the same constant amount of phase x and none of y, other parts hold
+        nothing, and heat balances and specifications hold at each instant. It is None for a
+        part of a flowsheet: ask the flowsheet's state.
+        """
+        return self._fact_if_any("stable")
+
+    def _status(self) -> str:
+        labels = {True: ", dynamically stable", False: ", dynamically unstable", None: ""}
+        return super()._status() + labels[self.dynamically_stable]
+
+
+class CascadeState(HoldingState, kind="cascade"):
     """Profiles have a row a stage, stage 1 first, and a column a component."""
 
     @property

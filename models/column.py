@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from cascade import Model, Solution
-from cascade.dynamics import stability_test
 from cascade.enclosures import enclose
 from cascade.errors import ModelError
 from cascade.guide import Values
 from cascade.thermo import Mixture
 from cascade.thermo.constants import ATMOSPHERE
 
-from ._column.design import Design, several
+from ._column.design import Design, is_zero, several
+from ._column.easing import Easing
 from ._column.reasons import why_no_state
 from ._column.scan import scan
 from ._column.specs import Specifications
@@ -22,8 +22,11 @@ from ._column.stack import Stack
 from ._column.state import ColumnState
 from ._network.feeds import feed_stream
 from ._network.graph import Graph
+from ._network.reacting import involved
 from ._unit import Unit
+from .decanter import Decanter
 from .flash import flashed
+from .reactions import Reaction
 from .streams import Feed, SideDraw
 
 _PLAIN_FLOWS = {"reflux_ratio", "boilup_ratio", "distillate", "bottoms", "reflux", "boilup"}
@@ -39,6 +42,10 @@ class Column(Unit):
     efficiency: Murphree's vapour efficiency, one value or one a stage.
     duties: the heat supplied to stages, in W by stage. It is negative for a cooler.
     subcooling: how many kelvin below its bubble point a total condenser leaves the liquid.
+    liquids: 2 lets each stage hold two liquids, if they are stable. A state's x is their mixture.
+    decanter: a `Decanter` after the total condenser.
+    reactions, holdup: `Reaction`s, and what their rates are per: one value, or one a stage. The
+        parameter "holdup_factor" multiplies all holdups. With reactions, distillate=0 is allowed.
     temperature_range, flow_range: where to search, in place of the limits that a result prints.
 
     Give one specification for the condenser and one for the reboiler, from:
@@ -65,19 +72,36 @@ class Column(Unit):
         efficiency: float | Sequence[float] = 1.0,
         duties: Mapping[int, float] | None = None,
         subcooling: float | None = None,
+        liquids: int = 1,
+        decanter: Decanter | None = None,
+        reactions: Reaction | Iterable[Reaction] = (),
+        holdup: float | Sequence[float] | None = None,
         temperature_range: tuple[float, float] | None = None,
         flow_range: tuple[float, float] | None = None,
         **specifications: Any,
     ) -> None:
         super().__init__(mixture)
         design = Design(
-            stages, pressure, condenser, reboiler, side_draws, efficiency, duties, subcooling
+            stages,
+            pressure,
+            condenser,
+            reboiler,
+            side_draws,
+            efficiency,
+            duties,
+            subcooling,
+            liquids,
+            decanter,
+            reactions,
+            holdup,
         )
         given = several(feeds, Feed, "feeds")
         if not given:
             raise ModelError("A column needs a feed, as in feeds=[Feed(stage=5, flows=[...])].")
         ranges = temperature_range, flow_range
-        self._stack = _ColumnGraph(self, mixture, design, given, energy, ranges).stack
+        self._stack = _ColumnGraph(
+            self, mixture, design, given, energy, ranges, is_zero(specifications.get("distillate"))
+        ).stack
         self._stack.specs = Specifications(self._stack, specifications)
         for k, function in enumerate(self._stack.specs.own, 1):
             self.equation(function(self), f"specification {k}")
@@ -113,11 +137,13 @@ class _ColumnGraph(Graph):
         feeds: list[Feed],
         energy: str,
         ranges: Any,
+        has_no_distillate: bool = False,
     ) -> None:
         fed = sum(mixture._amounts(f.flows, f"The feed on stage {f.stage}") for f in feeds)
-        super().__init__(model, mixture, np.flatnonzero(fed).tolist(), energy, *ranges)
-        self._recipe = mixture, design, feeds, energy, ranges
-        self.stack = stack = Stack(self, self._scope, design)
+        present = sorted({*np.flatnonzero(fed).tolist(), *involved(design.reactions, mixture)})
+        super().__init__(model, mixture, present, energy, *ranges)
+        self._recipe = mixture, design, feeds, energy, ranges, has_no_distillate
+        self.stack = stack = Stack(self, self._scope, design, has_no_distillate)
         entering = []
         for k, feed in enumerate(feeds, 1):
             j = design.check_stage(feed.stage, "A feed")
@@ -141,8 +167,10 @@ class _ColumnGraph(Graph):
         notes += ["Narrowed: {} to [{:g}, {:g}].".format(n, *model.bounds(n)) for n in narrowed[:5]]
         return notes + ["See .domain for the rest."] * bool(narrowed[5:])
 
-    def starts(self, check: Callable[[], None]) -> Iterator[Values]:
-        yield from super().starts(check)
+    def _points(self, check: Callable[[], None]) -> Iterator[Values]:
+        (flat,) = map(self._start.completed, super()._points(check))
+        yield flat
+        yield from Easing(self._scope.model, [self.stack]).starts(flat, check)
         yield from map(dict, self._easier_states(check))
 
     def _easier_states(self, check: Callable[[], None]) -> Iterator[Solution]:
@@ -176,6 +204,5 @@ class _ColumnGraph(Graph):
             state = ColumnState._of_stages(solution, self._wiring, **facts)
             values = model._parameters | solution._values
             state._defer("condenser_T", functools.partial(self.stack.condenser_temperature, values))
-            state._defer("stable", functools.partial(stability_test(model), solution))
             states.append(state)
         return states

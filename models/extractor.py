@@ -10,13 +10,15 @@ from cascade._tables import Block
 from cascade.errors import ModelError
 from cascade.thermo import Mixture
 from cascade.thermo._amounts import Composition
+from cascade.thermo.constants import ATMOSPHERE
 
 from ._column.design import MOST_STAGES
 from ._network.feeds import stream_of
 from ._network.graph import Graph
 from ._network.nodes import Stream
 from ._network.scope import Scope
-from ._network.stages import ExtractionStage
+from ._network.splitting import extraction_test
+from ._network.stages import ExtractionStage, liquid_conditions
 from ._state import CascadeState
 from ._unit import Unit
 from .streams import Product, closure
@@ -35,8 +37,18 @@ class ExtractorState(CascadeState, kind="extractor"):
 
     @property
     def closure(self) -> float:
-        fed = self._fractions("feed[{}]") + self._fractions("solvent[{}]")
-        return closure(fed, [self.raffinate, self.extract])
+        own = self._fractions("feed[{}]") + self._fractions("solvent[{}]")
+        return closure(np.array(self._unit.get("fed", own)), [self.raffinate, self.extract])
+
+    @property
+    def stable(self) -> bool | None:
+        """True if it is proved that no stage would form other liquids, False if it is proved
+        that one would, and None if neither is."""
+        return self._fact_if_any("liquids_stable")
+
+    def _status(self) -> str:
+        labels = {True: ", stable liquids", False: ", UNSTABLE liquids", None: ""}
+        return super()._status() + labels[self.stable]
 
     def _details(self) -> list[Block]:
         products = self._product_table({"raffinate": self.raffinate, "extract": self.extract})
@@ -44,12 +56,22 @@ class ExtractorState(CascadeState, kind="extractor"):
 
 
 def add_extractor(
-    graph: Graph, scope: Scope, count: Any, T: Any, inlets: list[Stream], key: str, cutoff: Any
+    graph: Graph,
+    scope: Scope,
+    count: Any,
+    state: tuple[float, float],
+    inlets: list[Stream],
+    key: str,
+    cutoff: Any,
 ) -> list[Stream]:
     """The raffinate and extract of a feed and a solvent. Component `key` marks the extract."""
     if _checks.whole(count, "stages", 1) > MOST_STAGES:
         raise ModelError(f"An extractor has at most {MOST_STAGES} stages, not {count}.")
-    conditions = scope.positive("T", T), scope.names.index(key), scope.positive("cutoff", cutoff)
+    conditions = (
+        liquid_conditions(scope, *state),
+        scope.names.index(key),
+        scope.positive("cutoff", cutoff),
+    )
     stages = [
         graph._add(ExtractionStage(scope, graph._properties, j, *conditions, not scope.prefix))
         for j in range(1, int(count) + 1)
@@ -73,7 +95,8 @@ class Extractor(Unit):
     """Isothermal stages. The feed enters stage 1 and the solvent the last, each as for `Feed`.
 
     On each stage the extract is the liquid that holds more of the solvent's main component,
-    by at least `cutoff` in mole fraction. That also leaves out two equal liquids.
+    by at least `cutoff` in mole fraction. That also leaves out two equal liquids. Only an
+    equation of state heeds the `pressure`.
     """
 
     def __init__(
@@ -85,6 +108,7 @@ class Extractor(Unit):
         solvent: Composition,
         *,
         cutoff: float = 0.01,
+        pressure: float = ATMOSPHERE,
         flow_range: tuple[float, float] | None = None,
     ) -> None:
         super().__init__(mixture)
@@ -98,7 +122,7 @@ class Extractor(Unit):
         graph = _Extraction(self, mixture, present, flow_range=flow_range)
         graph.key, scope = mixture.names[int(np.argmax(inlets["solvent"]))], graph._scope
         streams = [graph._enter(stream_of(n, scope.amounts(n, f))) for n, f in inlets.items()]
-        add_extractor(graph, scope, stages, T, streams, graph.key, cutoff)
+        add_extractor(graph, scope, stages, (T, pressure), streams, graph.key, cutoff)
 
 
 class _Extraction(Graph):
@@ -114,5 +138,12 @@ class _Extraction(Graph):
         return [*super()._findings(is_empty), rule, *([why] if is_empty else [])]
 
     def present(self, solutions: list[Solution]) -> list[Solution]:
-        count = len(self._wiring.nodes)
-        return [ExtractorState._of_stages(s, self._wiring, stages=count) for s in solutions]
+        wiring = self._wiring
+        states = [ExtractorState._of_stages(s, wiring, stages=len(wiring.nodes)) for s in solutions]
+        for state, solution in zip(states, solutions, strict=True):
+            state._defer("liquids_stable", extraction_test(wiring, "", solution))
+        return [*states]
+
+    def headline(self) -> str:
+        """How much of the solvent the raffinate takes along."""
+        return f"x[{len(self._wiring.nodes)},{self.key}]"

@@ -16,6 +16,7 @@ from cascade.thermo import Mixture
 from cascade.thermo._amounts import Composition
 
 from ._estimates import flash_estimates, warn_if_frozen
+from ._gibbs import Phases
 from ._network.feeds import one_mole
 from ._network.graph import Graph
 from ._network.stages import Stage
@@ -66,7 +67,7 @@ class _Drum(Graph):
             return self._scope.parameter(name, value)
         if name == "T":
             return self._properties.temperature(self._scope, name)
-        ends = {"pressure": (1e-100, 1e12), "vapor_fraction": (0, 1)}[name]
+        ends = {"pressure": (1e-100, 1e9 if self._scope.mixture._fluid else 1e12)}.get(name, (0, 1))
         return self._scope.variable(name, *ends)
 
     def _check_conditions(self, values: Values) -> None:
@@ -79,12 +80,14 @@ class _Drum(Graph):
         known = [values.get(name) for name in ("T", "pressure", "vapor_fraction")]
         return self._scope.mixture, z / z.sum(), known
 
-    def starts(self, check: Callable[[], None]) -> Iterator[Values]:
+    def _points(self, check: Callable[[], None]) -> Iterator[Values]:
         for estimate in flash_estimates(*self._question()):
             start, names = estimate._asdict(), self._scope.mixture.names
             for phase in "xy":
                 start |= zip((f"{phase}[{name}]" for name in names), start.pop(phase), strict=True)
-            yield start
+            yield {
+                name: value for name, value in start.items() if name in self._scope.model._bounds
+            }
 
     def present(self, solutions: list[Solution]) -> list[Solution]:
         return [FlashState._of_stages(solution, self._wiring) for solution in solutions]
@@ -99,11 +102,23 @@ class _Drum(Graph):
 
     def _single_phase(self) -> str:
         pressure = self._scope.model._parameters["pressure"]
+        if self._scope.mixture._cubic:
+            return self._settled()
         ends = (self._question(pressure=None, vapor_fraction=share) for share in (0.0, 1.0))
         bubble, dew = (flash_estimates(*end)[0].pressure for end in ends)
         if pressure > math.sqrt(bubble * dew):
             return f"The feed is all liquid: at this T, it starts to boil at about {bubble:.3g} Pa."
         return f"The feed is all vapour: at this T, it starts to condense at about {dew:.3g} Pa."
+
+    def _settled(self) -> str:
+        mixture, z, (kelvin, pascal, _) = self._question()
+        with np.errstate(all="ignore"):
+            kinds = Phases(mixture, z[None], kelvin or 0.0, pascal or 0.0).settled().kinds
+        if "vapor" not in kinds:
+            return "The feed is all liquid."
+        return (
+            "The feed is all vapour." if len(kinds) == 1 else "phase_equilibrium finds what forms."
+        )
 
 
 class Flash(Unit):

@@ -2,10 +2,9 @@
 
 import contextlib
 import functools
+import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
-
-import numpy as np
 
 from cascade import Solution, _checks
 from cascade.errors import ModelError
@@ -14,30 +13,66 @@ from cascade.thermo import Mixture
 from cascade.thermo._amounts import Composition
 from cascade.thermo.constants import ATMOSPHERE
 
-from ._column.design import Design, several
+from ._column.design import Design, checked_liquids, is_zero, several
+from ._column.easing import Easing
 from ._column.specs import Specifications
 from ._column.stack import Stack
-from ._network.junctions import Mixer
-from ._network.nodes import Stream
-from ._network.scope import Scope, total
-from ._network.stages import Stage
+from ._network.decanters import Decanting
+from ._network.junctions import Heater, Mixer
+from ._network.nodes import Stream, gain
+from ._network.scope import Scope
+from ._network.splitting import extraction_test
+from ._network.stages import Stage, liquid_conditions
 from ._plant_state import FlowsheetState
 from ._unit import Unit
+from .decanter import Decanter
 from .extractor import add_extractor
 from .network import Network
+from .reactions import Reaction
 from .streams import SideDraw
 
 
 class _Plant(Network):
     stacks: dict[str, Stack]
+    extractors: dict[str, tuple[int, list[Stream]]]  # with their stages and inlets
+
+    obstacle = ""
+
+    def _points(self, check: Callable[[], None]) -> Iterator[Values]:
+        """Flat profiles are a poor start for purities, so those are approached from ratios."""
+        *early, flat = map(self._start.completed, super()._points(check))
+        easing = Easing(self._scope.model, list(self.stacks.values()))
+        is_hard = any("[" in name for stack in self.stacks.values() for name in stack.specs.symbols)
+        eased = easing.starts(flat, check)
+        for point in itertools.chain(
+            *([eased, early, [flat]] if is_hard else [early, [flat], eased])
+        ):
+            self.obstacle = easing.obstacle
+            yield point
+        self.obstacle = easing.obstacle
+
+    def headline(self) -> str | None:
+        """The last component in the last product that has variables of its own."""
+        fractions = [product.z[-1] for product in self._wiring.products()]
+        return next((z.name for z in fractions[::-1] if str(z) in self._scope.model._bounds), None)
+
+    def failure_notes(self) -> list[str]:
+        return [self.obstacle] * bool(self.obstacle)
 
     def present(self, solutions: list[Solution]) -> list[Solution]:
         states = [FlowsheetState._of_network(solution, self._wiring) for solution in solutions]
-        for state in states:
-            streams = state._unit["streams"]
+        for state, solution in zip(states, solutions, strict=True):
+            flows = {name: stream.flows for name, stream in state.streams.items()}
             for name, stack in self.stacks.items():
-                fed = [streams[s.name][0] * np.array(streams[s.name][1]) for _, s in stack.feeds]
-                state._unit["columns"][name] = stack.facts(fed)
+                state._unit["columns"][name] = stack.facts([flows[s.name] for _, s in stack.feeds])
+            for name, (stages, (feed, solvent)) in self.extractors.items():
+                state._unit["extractors"][name] = {
+                    "stages": stages,
+                    "fed": (flows[feed.name] + flows[solvent.name]).tolist(),
+                    "parameters": {"T": state._quantity(f"{name}.T")},
+                }
+                test = extraction_test(self._wiring, name + ".", solution)
+                state._defer(f"{name}.liquids_stable", test)
             values = state._unit["parameters"] | state._values
             state._defer("condensers", functools.partial(_condensers, dict(self.stacks), values))
         return [*states]
@@ -67,7 +102,7 @@ class Flowsheet(Unit):
         self._pressure = _checks.positive(pressure, "pressure")
         ranges: dict[str, Any] = {"temperature_range": temperature_range, "flow_range": flow_range}
         self._plant = _Plant(self, mixture, energy=energy, **ranges)
-        self._plant.stacks = {}
+        self._plant.stacks, self._plant.extractors = {}, {}
 
     def feed(
         self,
@@ -141,8 +176,14 @@ class Flowsheet(Unit):
         pressure: float | None = None,
         vapor_fraction: float | None = None,
         T: float | None = None,
+        liquids: int = 1,
+        reactions: Reaction | Iterable[Reaction] = (),
+        holdup: float | None = None,
     ) -> list[Stream]:
-        """The vapour and the liquid of an equilibrium stage, adiabatic if given no condition."""
+        """The vapour and the liquid of an equilibrium stage, adiabatic if given no condition.
+
+        liquids, reactions and holdup are as for a `Column`.
+        """
         streams = several(inlets, Stream, "A stage's inlets", least=1)
         properties, is_adiabatic = self._plant._properties, vapor_fraction is None and T is None
         with self._adding(name, streams) as scope:
@@ -151,11 +192,13 @@ class Flowsheet(Unit):
                     "A stage takes vapor_fraction or T, and T only with vapour pressures."
                 )
             options: dict[str, Any] = {} if is_adiabatic else {"duty": None}
+            options["liquids"] = checked_liquids(liquids)
             stage = Stage(scope, properties, None, self._pressure_of(scope, pressure), **options)
+            self._plant._react(stage, scope, reactions, holdup)
             self._plant._add(stage, *streams)
             if vapor_fraction is not None:
                 share = scope.keep_share(scope.parameter("vapor_fraction", vapor_fraction))
-                entering = total(stream.flow for stream in streams)
+                entering = gain(streams, [], len(scope.names), stage._sources).total
                 scope.equation("specification", stage.vapor.flow - share * entering)
             elif T is not None:
                 scope.equation("specification", stage.T - scope.positive("temperature", T))
@@ -174,6 +217,10 @@ class Flowsheet(Unit):
         efficiency: float | Sequence[float] = 1.0,
         duties: Mapping[int, float] | None = None,
         subcooling: float | None = None,
+        liquids: int = 1,
+        decanter: Decanter | None = None,
+        reactions: Reaction | Iterable[Reaction] = (),
+        holdup: float | Sequence[float] | None = None,
         **specifications: Any,
     ) -> list[Stream]:
         """The distillate, the bottoms and any side draws of a `Column`. `feeds` go by stage."""
@@ -181,13 +228,25 @@ class Flowsheet(Unit):
             raise ModelError("feeds must be a dictionary from stage numbers to streams.")
         pressure = self._pressure if pressure is None else pressure
         design = Design(
-            stages, pressure, condenser, reboiler, side_draws, efficiency, duties, subcooling
+            stages,
+            pressure,
+            condenser,
+            reboiler,
+            side_draws,
+            efficiency,
+            duties,
+            subcooling,
+            liquids,
+            decanter,
+            reactions,
+            holdup,
         )
         placed = [(design.check_stage(stage, "A feed"), stream) for stage, stream in feeds.items()]
         with self._adding(name, list(feeds.values())) as scope:
-            stack = Stack(self._plant, scope, design)
+            stack = Stack(self._plant, scope, design, is_zero(specifications.get("distillate")))
             stack.write(placed)
-            for k, function in enumerate(Specifications(stack, specifications).own, 1):
+            stack.specs = Specifications(stack, specifications)
+            for k, function in enumerate(stack.specs.own, 1):
                 scope.equation(f"specification {k}", function(self))
             self._plant.stacks[name] = stack
             return list(stack.products)
@@ -202,11 +261,59 @@ class Flowsheet(Unit):
         *,
         key: str,
         cutoff: float = 0.01,
+        pressure: float | None = None,
     ) -> list[Stream]:
         """The raffinate and extract of an `Extractor`. `key` is the solvent's main component."""
-        with self._adding(name, [feed, solvent]) as scope:
+        with self._adding(name, inlets := [feed, solvent]) as scope:
             marker = scope.names[self.mixture.index(key)]
-            return add_extractor(self._plant, scope, stages, T, [feed, solvent], marker, cutoff)
+            state = T, self._pressure if pressure is None else pressure
+            outlets = add_extractor(self._plant, scope, stages, state, inlets, marker, cutoff)
+            self._plant.extractors[name] = int(stages), inlets
+            return outlets
+
+    def decanter(
+        self, name: str, inlet: Stream, *, T: float, draw: str, pressure: float | None = None
+    ) -> list[Stream]:
+        """The liquid that is richer in the component `draw`, and the other one, at T.
+
+        A single liquid leaves by the outlet on whose side of the gap it lies.
+        """
+        with self._adding(name, [inlet]) as scope:
+            state = liquid_conditions(scope, T, self._pressure if pressure is None else pressure)
+            node = Decanting(scope, self._plant._properties, inlet, *state, scope.place(draw))
+            return list(self._plant._add(node, inlet)._outlets)
+
+    def heater(
+        self,
+        name: str,
+        inlet: Stream,
+        *,
+        T: float | None = None,
+        duty: float | None = None,
+        phase: str | None = None,
+        pressure: float | None = None,
+    ) -> Stream:
+        """The stream after a `duty` in W, which is negative for a cooler, or at a temperature T.
+
+        At T it is all of one `phase`, "liquid" or "vapor": by default the inlet's, or a liquid.
+        A state warns if it would not be. The variable or parameter "name.duty" has the heat.
+        """
+        plant, properties = self._plant, self._plant._properties
+        with self._adding(name, [inlet]) as scope:
+            if (T is None) == (duty is None):
+                raise ModelError("A heater needs exactly one of T and duty.")
+            if duty is not None:
+                watts = properties.needing_heats(
+                    scope.parameter("duty", _checks.real(duty, "duty"))
+                )
+                return plant._add(Heater(scope, properties, inlet, watts, None), inlet).heated
+            if not properties.needs_saturation:
+                raise ModelError("A heater's T needs energy='enthalpy', and vapour pressures.")
+            kind = _checks.choice(phase or inlet._phase or "liquid", "phase", ["liquid", "vapor"])
+            state = kind, scope.positive("T", T), self._pressure_of(scope, pressure)
+            heater = plant._add(Heater(scope, properties, inlet, None, state), inlet)
+            plant._define(scope, "duty", "duty balance", heater._heat_added())
+            return heater.heated
 
     def _phase_change(self, name: str, inlet: Stream, phase: str, pressure: float | None) -> Stream:
         with self._adding(name, [inlet]) as scope:
@@ -236,6 +343,5 @@ class Flowsheet(Unit):
                 f"{_checks.listing(unconnected)} has no source. Give it one with connect."
             )
         if self._structure is None:
-            plant._check_all_fed()
             plant._write_overall_balance()
         return super()._system(check)

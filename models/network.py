@@ -11,15 +11,17 @@ from cascade.thermo import Mixture
 from cascade.thermo._amounts import Composition
 from cascade.thermo.constants import ATMOSPHERE
 
-from ._column.design import several
+from ._column.design import checked_holdups, checked_liquids, several
 from ._network.feeds import feed_stream
 from ._network.graph import Graph
 from ._network.junctions import Exchanger, Splitter
 from ._network.nodes import Stream
-from ._network.scope import checked_mixture
+from ._network.reacting import Chemistry
+from ._network.scope import Scope, checked_mixture
 from ._network.stages import Stage
 from ._plant_state import FlowsheetState
 from .flash import flashed
+from .reactions import Reaction
 from .streams import Feed
 
 
@@ -61,12 +63,21 @@ class Network(Graph):
             return self._enter(feed_stream(self._scope, self._properties, flashed, name, *given))
 
     def stage(
-        self, label: object, pressure: Any = ATMOSPHERE, *, duty: Any = 0, efficiency: float = 1.0
+        self,
+        label: object,
+        pressure: Any = ATMOSPHERE,
+        *,
+        duty: Any = 0,
+        efficiency: float = 1.0,
+        liquids: int = 1,
+        reactions: Reaction | Iterable[Reaction] = (),
+        holdup: float | None = None,
     ) -> Stage:
         """Its variables are x[label,component], T[label] and so on.
 
         duty: the heat supplied in W, or None for whatever the other equations need.
         efficiency: Murphree's, which acts on the first vapour that is connected to the stage.
+        liquids, reactions and holdup are as for a `Column`.
         """
         if not 0.0 < _checks.real(efficiency, "efficiency") <= 1.0:
             raise ModelError("A Murphree efficiency is a share above 0 and of at most 1.")
@@ -74,13 +85,23 @@ class Network(Graph):
             duty = duty if isinstance(duty, sympy.Expr) else _exact(_checks.real(duty, "duty"))
             duty = duty and self._properties.needing_heats(duty)
         conditions = label, self._positive(pressure, "pressure")
-        return self._add(
-            Stage(self._scope, self._properties, *conditions, efficiency=efficiency, duty=duty)
-        )
+        options = {"efficiency": efficiency, "duty": duty, "liquids": checked_liquids(liquids)}
+        stage = Stage(self._scope, self._properties, *conditions, **options)
+        self._react(stage, self._scope, reactions, holdup)
+        return self._add(stage)
+
+    def _react(self, stage: Stage, scope: Scope, reactions: Any, holdup: float | None) -> None:
+        listed = several(reactions, Reaction, "reactions")
+        (volume,) = checked_holdups(holdup, listed, 1)
+        if listed:
+            chemistry = self._wiring.chemistries.setdefault(
+                scope.prefix, Chemistry(scope, self._properties)
+            )
+            stage.react(chemistry, [chemistry.number(reaction) for reaction in listed], volume)
 
     def connect(self, streams: Stream | Iterable[Stream], stage: Stage) -> None:
         """Lead one stream or several onto a stage. A stream that is led nowhere is a product."""
-        if stage not in self._wiring.nodes or stage._equations:
+        if stage not in self._wiring.nodes or stage._is_written:
             raise ModelError(
                 "connect(streams, stage) needs a stage that is not yet written second."
             )
@@ -106,7 +127,6 @@ class Network(Graph):
         dry = [str(node._label) for node in self._wiring.nodes if not node._inlets]
         if dry:
             raise ModelError(f"Nothing enters stage {_checks.listing(dry)}. Connect a stream.")
-        self._check_all_fed()
         self._write()
         self._write_overall_balance()
 
@@ -132,21 +152,14 @@ class Network(Graph):
             free.remove(stream)
         return streams
 
-    def _check_all_fed(self) -> None:
-        scope = self._scope
-        fed = self._wiring.fed(scope.model._parameters).sum(axis=0)
-        unfed = [name for name, is_fed in zip(scope.names, fed, strict=True) if not is_fed]
-        if unfed:
-            raise ModelError(
-                f"{_checks.listing(unfed)} is in no feed. Feed it, or leave it out of the mixture."
-            )
-
     def _write_overall_balance(self) -> None:
         constraints = self._scope.model._constraints
         for name in [name for name in constraints if name.startswith("overall balance")]:
             del constraints[name]
         if products := self._wiring.products():
-            self._balance(self._scope, self._wiring.feeds, products)
+            self._balance(
+                self._scope, self._wiring.feeds, products, sources=self._wiring.reactions()
+            )
 
 
 def _exact(number: float) -> sympy.Expr:

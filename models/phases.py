@@ -158,7 +158,8 @@ def _stable_near(estimate: Phases, proposals: Proposals, limits: Limits) -> Coex
                 return state
             if trial is not None:
                 proposals.hints += [trial] * (kind == "liquid")
-                estimate = state.phases.joined(kind, trial, 1e-9)
+                is_second = kind == "vapor" and state.phases.has_vapor
+                estimate = state.phases.joined("liquid" if is_second else kind, trial, 1e-9)
                 break
         else:
             break

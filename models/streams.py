@@ -100,7 +100,14 @@ class Product:
         return masses
 
 
-def closure(fed: Floats, products: Sequence[Product]) -> float:
-    """The largest imbalance of a component, relative to how much of it is fed."""
-    missing = np.abs(fed - np.sum([product.flows for product in products], axis=0))
+@dataclass(frozen=True, eq=False)
+class LiquidPhase:
+    x: Floats
+    fraction: float  # its share of all the liquids
+
+
+def closure(fed: Floats, products: Sequence[Product], made: Floats | float = 0.0) -> float:
+    """The largest imbalance of a component, relative to how much of it is fed or made."""
+    missing = np.abs(fed + made - np.sum([product.flows for product in products], axis=0))
+    fed = fed + np.abs(made)
     return float((missing[fed > 0.0] / fed[fed > 0.0]).max())

@@ -16,7 +16,7 @@ from cascade.models import (
     liquid_equilibrium,
     stability,
 )
-from cascade.thermo import Antoine, Component, Mixture, PengRobinson, _vapor
+from cascade.thermo import Antoine, Component, Mixture, PengRobinson, _real_vapor
 
 named, ATM = Mixture.from_names, 101325
 
@@ -38,9 +38,8 @@ def test_the_model_and_its_remarks_are_printed_once(tmp_path):
 def test_the_estimate_of_a_fugacity_is_near_peng_robinson():
     butane = Component("butane", Tc=425.1, Pc=37.96e5, omega=0.2)
     gas = PengRobinson(425.1, 37.96e5, 0.2).volumes(360, 10e5)[-1]
-    state = np.ones((1, 1)), np.array([360.0]), np.array([10e5])
-    estimate = _vapor.log_fugacity_coefficients([butane], *state)
-    assert np.exp(estimate.item()) == pytest.approx(gas.fugacity / 10e5, rel=0.02)
+    estimate, _ = _real_vapor.virial_logs([butane], [1.0], 360.0, 10e5)
+    assert np.exp(estimate) == pytest.approx(gas.fugacity / 10e5, rel=0.02)
 
 
 def test_an_ideal_vapour_is_doubted_at_the_pressure_that_was_solved():

@@ -201,5 +201,5 @@ def chain_with_a_mode():
 def test_a_column_with_faint_traces_is_judged_stable_without_all_its_rates(monkeypatch):
     column = ternary(60, reflux_ratio=8, distillate=0.4)
     assert solve(column).dynamically_stable is True
-    monkeypatch.setattr(transient, "_MOST_DENSE", 0)
+    monkeypatch.setattr(transient, "MOST_DENSE", 0)
     assert solve(column).dynamically_stable is True

@@ -139,7 +139,7 @@ def test_the_s_curve_of_the_azeotropic_column():
     assert [fold.parameter for fold in diagram.folds] == pytest.approx([0.44967, 0.46265], abs=1e-4)
     assert all(fold.proved for fold in diagram.folds)
     (branch,) = diagram.branches
-    is_returning = np.diff(branch.parameter) * (branch.parameter[-1] - branch.parameter[0]) < 0
+    is_returning = np.diff(branch.parameter) * (branch.parameter[-1] - branch.parameter[0]) < -1e-9
     assert (branch.stable[1:] == is_returning).sum() <= 2 < is_returning.sum()  # but for the folds
 
 

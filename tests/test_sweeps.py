@@ -12,7 +12,7 @@ from benchmarks import many
 from benchmarks.zeotropic import zeotropic
 from cascade import ConvergenceError, ModelError, solve, solve_all
 from cascade._chains import formulas
-from cascade._chains.setting import Setting
+from cascade._chains.parts import Plant
 from cascade._chains.sweeps import Sweeps
 from cascade._kernels.remainders import narrow_remainders, new_pieces
 from cascade.models import Column, Feed
@@ -47,10 +47,15 @@ def test_five_components_by_unifac():
     assert_among(solve(column), result)
 
 
+def setting_of(column):
+    parts = Plant(column.guide.structure(), column._system()).parts()
+    return next(setting for part in parts for setting in part.settings)
+
+
 def assert_sweeps_keep(column, state, rng):
     """From boxes of any size that hold a proved state. Returns the narrowest outcome's width."""
     system = column._system()
-    sweeps = Sweeps(Setting(column.guide.structure()[0], system), lambda: None)
+    sweeps = Sweeps(setting_of(column), lambda: None)
     sweeps.is_covering = True
     low, high = np.array([state.bounds(name) for name in system.names]).T
     narrowest = np.inf
@@ -92,9 +97,9 @@ def test_the_sweeps_keep_a_state_with_any_options(seeds):
 def test_a_cover_holds_the_activity_coefficients(activity, most):
     mixture, rng = Mixture.from_names(POLAR, activity), np.random.default_rng(0)
     column = Column(mixture, 2, feeds=Feed(1, [1] * 4), reflux_ratio=1, distillate=2)
-    setting = Setting(column.guide.structure()[0], column._system())
-    *x, T, P = setting.chain.log_ratios[0].signature
-    terms = [[t for t in f.expr.args if t.has(*x)] for f in setting.chain.log_ratios]
+    setting = setting_of(column)
+    x, _, T, P, log_ratios = setting.chain.law[:5]
+    terms = [[t for t in ratio.args if t.has(*x)] for ratio in log_ratios]
     exact = [sympy.Add(*own) for own in terms]
     remainder = formulas._remainder(setting, (*x, T, P), exact)
     fractional = [f.xreplace({n: sympy.Rational(n) for n in f.atoms(sympy.Float)}) for f in exact]

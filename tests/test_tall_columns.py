@@ -203,13 +203,14 @@ def test_dew_points_need_not_be_unique():
         assert_among(state, marched)
 
 
-def test_a_column_with_a_variable_of_the_users_says_why_it_is_searched_in_general():
+@pytest.mark.parametrize(("reach", "search"), [(99, "structured"), (np.inf, "general")])
+def test_a_column_with_a_variable_of_the_users_says_if_it_is_searched_in_general(reach, search):
     feeds = [Feed(1, [0.5, 0, 0.5])]
     column = Column(acetone_methanol_water, 2, feeds=feeds, reflux_ratio=2, distillate=0.4)
-    column.equation(column.variable("rise", -99, 99) - (column.T[1] - column.T[0]))
+    column.equation(column.variable("rise", -reach, reach) - (column.T[1] - column.T[0]))
     result = solve_all(column)
-    assert result.complete and result.search == "general" and len(result.solutions) == 1
-    assert "The general search ran, because" in str(result)
+    assert result.complete and result.search == search and len(result.solutions) == 1
+    assert ("The general search ran, because" in str(result)) == (search == "general")
 
 
 def test_narrowing_and_inequalities_select_among_the_states():

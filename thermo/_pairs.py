@@ -13,10 +13,12 @@ from cascade.errors import ModelError
 from . import _databank
 from ._binaries import PAIR_MODELS, Binary, uniquac_size
 from ._compounds import Compound
+from ._names import identify
 from .activity import NRTL, UNIQUAC, ActivityModel, Ideal, Wilson
 from .unifac import UNIFAC, DortmundUNIFAC
 
 Pairs = Mapping[tuple[int, int], Mapping[str, object]]
+_GAS = 310.0  # K; a critical temperature below it marks a gas
 _MODELS = [*PAIR_MODELS, "UNIFAC", "Dortmund", "ideal"]
 _SPELLINGS = {model.lower(): model for model in _MODELS} | dict.fromkeys(
     ["dortmundunifac", "unifacdortmund", "modifiedunifac"], "Dortmund"
@@ -32,6 +34,11 @@ class Liquid:
     remarks: list[str] = field(default_factory=list)
     fitted_to_boiling: set[tuple[int, int]] = field(default_factory=set)
 
+    def take(self, other: "Liquid") -> None:
+        self.model, self.fitted_to_boiling = other.model, other.fitted_to_boiling
+        self.sources |= other.sources
+        self.remarks += other.remarks
+
 
 @dataclass
 class _Gap(Exception):
@@ -42,17 +49,36 @@ class _Gap(Exception):
     can_estimate: bool = False
 
 
+def checked_pairs(pairs: object, compounds: Sequence[Compound]) -> Pairs:
+    if not isinstance(pairs, Mapping | None):
+        raise ModelError("pairs must be a dictionary, as in {(name, name): {'b': (1, 2)}}.")
+    numbers, given = [compound.cas for compound in compounds], {}
+    for pair, values in (pairs or {}).items():
+        both = [identify(name).cas for name in pair] if isinstance(pair, tuple) else []
+        if len(set(both)) != 2 or not set(both) <= set(numbers):
+            raise ModelError(f"{pair!r} in pairs is not two of the mixture's components.")
+        given[numbers.index(both[0]), numbers.index(both[1])] = values
+    return given
+
+
 def activity_model(
-    model: str, compounds: Sequence[Compound], given: Pairs, estimate: bool
+    model: str, everyone: Sequence[Compound], solvents: Sequence[int], given: Pairs, estimate: bool
 ) -> Liquid:
+    """A model of the `solvents` alone."""
+    if not {i for pair in given for i in pair} <= set(solvents):
+        raise ModelError("A gas in henry takes no pairs. Give its Henry's constants instead.")
+    compounds = [everyone[i] for i in solvents]
+    given = {(solvents.index(i), solvents.index(j)): row for (i, j), row in given.items()}
     spelling = re.sub(r"[^a-z]", "", str(model).lower())
     model = _checks.choice(_SPELLINGS.get(spelling, model), "activity", _MODELS)
     if model not in PAIR_MODELS and given:
         raise ModelError(f"activity={model!r} takes no pairs.")
     try:
-        return _build(model, compounds, given, estimate)
+        liquid = _build(model, compounds, given, estimate) if compounds else Liquid(Ideal())
     except _Gap as gap:
         raise ModelError(f"{gap.message} {_ways_out(model, compounds, given, gap)}") from None
+    liquid.fitted_to_boiling = {(solvents[i], solvents[j]) for i, j in liquid.fitted_to_boiling}
+    return liquid
 
 
 def _ways_out(model: str, compounds: Sequence[Compound], given: Pairs, gap: _Gap) -> str:
@@ -75,6 +101,8 @@ def _ways_out(model: str, compounds: Sequence[Compound], given: Pairs, gap: _Gap
         ways.append(f"use {' or '.join(others)}{' without pairs' if given else ''}")
     if not ways:
         ways.append('use activity="ideal" if the compounds are alike')
+    if any((compound.component.Tc or np.inf) < _GAS for compound in compounds):
+        ways.append('treat the gases by eos="PR" or henry=[...]')
     if gap.pair:
         ways.append(f"give your own, as in pairs={{{gap.pair!r}: {{'b': (b_ij, b_ji)}}}}")
     else:

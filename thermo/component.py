@@ -101,6 +101,8 @@ class Component:
     `heat_of_vaporization`, `liquid_enthalpy` (or the liquid's `heat_capacity`) and
     `vapor_enthalpy`. `valid` maps a property's name to the temperatures where it holds.
     An equation of state needs the critical point `Tc` and `Pc`, and the acentric factor `omega`.
+    So does a real vapour, which also uses the `liquid_volume` in m3/mol, or else estimates it, and
+    an acid's `dimerization`: the constant p(dimer) / p(monomer)**2 in 1/Pa.
     """
 
     def __init__(
@@ -116,6 +118,8 @@ class Component:
         Tc: float | None = None,
         Pc: float | None = None,
         omega: float | None = None,
+        liquid_volume: float | None = None,
+        dimerization: Property | None = None,
         valid: Mapping[str, tuple[float, float]] | None = None,
         sources: Mapping[str, str] | None = None,
     ) -> None:
@@ -132,6 +136,13 @@ class Component:
         def expression(value: Any, what: str) -> sympy.Expr | None:
             return _in_temperature(value, f"The {what} of {name!r}")
 
+        self.liquid_volume = liquid_volume
+        if liquid_volume is not None:
+            self.liquid_volume = _checks.positive(liquid_volume, f"The liquid_volume of {name!r}")
+        self.dimerization = expression(dimerization, "dimerization")
+        if self.dimerization is not None:
+            at_room = self.dimerization.subs(T, ROOM_TEMPERATURE)
+            _checks.positive(at_room, f"The dimerization of {name!r}")
         self._coldest = 1.0  # below this the vapour pressure means nothing
         if isinstance(vapor_pressure, Antoine):
             self._log_pressure = vapor_pressure._logarithm(T)

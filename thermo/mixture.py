@@ -1,5 +1,6 @@
 """Components with a model of how they mix."""
 
+import copy
 import functools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -12,21 +13,34 @@ from numpy.typing import ArrayLike, NDArray
 from cascade import _checks
 from cascade.errors import ModelError
 
+from . import _fluid_data
 from ._amounts import ByMass, Composition, in_moles
 from ._compounds import look_up
-from ._names import identify
-from ._pairs import Liquid, activity_model
+from ._cubic_mixture import CubicMixture
+from ._formulas import Formulas, P
+from ._henry import WithGases, checked_constants
+from ._pairs import Liquid, activity_model, checked_pairs
+from ._real_vapor import RealVapor
 from .activity import ActivityModel, Ideal, weighted
 from .component import Component, T
 from .constants import GAS_CONSTANT
 
 Enthalpy = Callable[[Sequence[sympy.Expr], sympy.Expr], sympy.Expr]
+_FREE = {"liquid_enthalpy": None}  # what constant volatilities may have beside them
 
 
 class Mixture:
-    """A liquid that follows an activity model, under an ideal vapour.
+    """Components whose liquid follows an activity model, or whose phases follow an `eos`.
 
     components: `Component`s, or bare names where no vapour is involved.
+    vapor: over an activity model: "ideal", "dimers" for acids that pair up, or "real" for second
+        virial coefficients, the Poynting factor and any dimers.
+    henry: the gases that dissolve by Henry's law, each with its constant f / x in Pa, or with a
+        dictionary of those by solvent. The activity model may leave the gases out.
+    eos: "PR" for Peng-Robinson or "SRK" for Soave-Redlich-Kwong, with the matrix `kij`. A
+        component's `vapor_enthalpy` is then that of its ideal gas.
+    cutoff: how much more of its volume a liquid must fill than its vapour, as b / v. That leaves
+        out two equal phases, and with them the last stretch before a critical point.
     relative_volatility: constant volatilities in place of vapour pressures and temperatures.
     liquid_enthalpy, vapor_enthalpy: functions of (mole fractions, T) in place of the
         components' enthalpies.
@@ -42,6 +56,11 @@ class Mixture:
         liquid_enthalpy: Enthalpy | None = None,
         vapor_enthalpy: Enthalpy | None = None,
         excess_enthalpy: bool = False,
+        vapor: str = "ideal",
+        henry: Mapping[str, Any] | None = None,
+        eos: str | None = None,
+        kij: ArrayLike | None = None,
+        cutoff: float = 0.02,
     ) -> None:
         if isinstance(components, str) or not isinstance(components, Iterable):
             raise ModelError("A mixture needs a list of components, as in ['ethanol', 'water'].")
@@ -58,6 +77,17 @@ class Mixture:
                 f"activity must be a model such as NRTL(...), not {activity!r}. "
                 "To look parameters up by name, use Mixture.from_names."
             )
+        others: dict[str, Any] = {"activity": activity, "liquid_enthalpy": liquid_enthalpy}
+        others |= {"henry": henry, "vapor": None if vapor == "ideal" else vapor, "eos": eos}
+        _refuse_together("eos", eos, others | {"excess_enthalpy": excess_enthalpy or None})
+        _refuse_together("relative_volatility", relative_volatility, others | _FREE)
+        if kij is not None and eos is None:
+            raise ModelError("kij belongs to an equation of state. Give eos='PR' or eos='SRK'.")
+        self._cubic = None if eos is None else CubicMixture(eos, self.components, kij, cutoff)
+        self._gases = self._dissolve(henry) if henry else []
+        self._real_vapor = None
+        if _checks.choice(vapor, "vapor", ["ideal", "real", "dimers"]) != "ideal":
+            self._real_vapor = RealVapor(self.components, vapor == "real", self._gases)
         if self.activity.size not in (None, len(self)):
             raise ModelError(
                 f"The {type(self.activity).__name__} matrices have shape "
@@ -66,34 +96,47 @@ class Mixture:
             )
         self.relative_volatility = None
         if relative_volatility is not None:
-            if activity is not None:
-                raise ModelError("Give relative_volatility or an activity model, not both.")
             given = _checks.array(relative_volatility, "relative_volatility", [len(self)])
             self.relative_volatility = [_checks.positive(a, "A relative volatility") for a in given]
         self._enthalpies = {"liquid": liquid_enthalpy, "vapor": vapor_enthalpy}
         self._activity_sources: dict[str, str] = {}
         self._remarks: list[str] = []  # sentences on names, estimates and doubtful pairs
         self._fitted_to_boiling: set[tuple[int, int]] = set()  # pairs, the lower index first
+        self._standards: dict[int, sympy.Expr] = {}
         self._has_excess_enthalpy = excess_enthalpy
         self._x = tuple(sympy.Symbol(f"x_{i}") for i in range(len(self)))
+
+    def _dissolve(self, henry: Any) -> list[int]:
+        constants = checked_constants(henry, self.names, self.index)
+        self.activity = liquid = WithGases(self.activity, constants, len(self))
+        listed = enumerate(self.components)
+        self.components = tuple(liquid.dissolved(i, c) if i in constants else c for i, c in listed)
+        return sorted(constants)
 
     @classmethod
     def from_names(
         cls,
         names: Iterable[str],
-        activity: str | ActivityModel = "NRTL",
+        activity: str | ActivityModel | None = None,
         *,
         pairs: Mapping[tuple[str, str], Mapping[str, object]] | None = None,
         estimate_missing: bool = False,
         excess_enthalpy: bool = False,
+        vapor: str = "ideal",
+        henry: Iterable[str] | Mapping[str, Any] = (),
+        eos: str | None = None,
+        kij: ArrayLike | None = None,
+        cutoff: float = 0.02,
     ) -> "Mixture":
         """Look components up by name or CAS number. This needs the `databank` extra.
 
-        activity: "NRTL", "Wilson" or "UNIQUAC" with ChemSep's parameters, "UNIFAC",
+        activity: "NRTL" (the default), "Wilson" or "UNIQUAC" with ChemSep's parameters, "UNIFAC",
             "Dortmund" for modified UNIFAC, "ideal", or a model of your own.
         pairs: parameters in place of ChemSep's, as in
             {("water", "toluene"): {"b": (b_ij, b_ji), "alpha": 0.2}}.
         estimate_missing: whether to fit the pairs that ChemSep lacks to UNIFAC's predictions.
+        henry: the names of the dissolved gases, or a dictionary with constants of your own.
+        eos, kij: an equation of state in place of an activity model. ChemSep has the default kij.
         """
         if isinstance(names, str) or not isinstance(names, Iterable):
             raise ModelError(
@@ -106,28 +149,34 @@ class Mixture:
             raise ModelError(f"{_checks.listing(twice)} name the same compound. List it once.")
         if not isinstance(estimate_missing, bool | np.bool_):
             raise ModelError(f"estimate_missing must be True or False, not {estimate_missing!r}.")
-        if not isinstance(pairs, Mapping | None):
-            raise ModelError("pairs must be a dictionary, as in {(name, name): {'b': (1, 2)}}.")
-        given = {}
-        for pair, values in (pairs or {}).items():
-            both = [identify(name).cas for name in pair] if isinstance(pair, tuple) else []
-            if len(set(both)) != 2 or not set(both) <= set(numbers):
-                raise ModelError(f"{pair!r} in pairs is not two of the mixture's components.")
-            given[numbers.index(both[0]), numbers.index(both[1])] = values
-        if not isinstance(activity, ActivityModel):
-            liquid = activity_model(activity, found, given, estimate_missing)
+        given, known = checked_pairs(pairs, found), Liquid(Ideal())
+        options: dict[str, Any] = {"eos": eos, "kij": kij, "cutoff": cutoff, "vapor": vapor}
+        options["henry"] = gases = _fluid_data.henry_constants(henry, found, known) or None
+        solvents = [i for i in range(len(found)) if i not in (gases or ())]
+        if eos is not None:
+            others = {"pairs": pairs, "estimate_missing": estimate_missing or None}
+            _refuse_together("eos", eos, others | {"activity": activity})
+            options["kij"] = _fluid_data.interactions(eos, found, known) if kij is None else kij
+        elif not isinstance(activity, ActivityModel):
+            model = "NRTL" if activity is None else activity
+            known.take(activity_model(model, found, solvents, given, estimate_missing))
         elif given or estimate_missing:
             raise ModelError(
                 "Give pairs or estimate_missing with the name of a model, or a whole model, "
                 "not both."
             )
         else:
-            liquid = Liquid(activity)
-        components = [compound.component for compound in found]
-        mixture = cls(components, liquid.model, excess_enthalpy=excess_enthalpy)
-        mixture._activity_sources = liquid.sources
-        mixture._remarks = [remark for part in found for remark in part.remarks] + liquid.remarks
-        mixture._fitted_to_boiling = liquid.fitted_to_boiling
+            known.model = activity
+        if vapor != "ideal":
+            _fluid_data.add_dimers(found, known)
+        components, liquid = (
+            [compound.component for compound in found],
+            None if eos else known.model,
+        )
+        mixture = cls(components, liquid, excess_enthalpy=excess_enthalpy, **options)
+        mixture._activity_sources = known.sources
+        mixture._remarks = [remark for part in found for remark in part.remarks] + known.remarks
+        mixture._fitted_to_boiling = known.fitted_to_boiling
         return mixture
 
     def sources(self) -> dict[str, str]:
@@ -141,7 +190,13 @@ class Mixture:
 
     def _described(self, has_vapor: bool) -> list[str]:
         """The lines by which a result says what it is about."""
-        model = f"{self.activity._name} liquid" + ", ideal vapour" * has_vapor
+        model = f"{self.activity._name} liquid"
+        if self._gases:
+            model += f" with Henry's law for {_checks.listing(self.names[i] for i in self._gases)}"
+        if has_vapor:
+            model += f", {self._real_vapor.name if self._real_vapor else 'ideal vapour'}"
+        if self._cubic:
+            model = f"{self._cubic.name} equation of state"
         if self.relative_volatility:
             model = "constant relative volatilities"
         return [f"Thermodynamic model: {model}.", *self._remarks]
@@ -150,7 +205,8 @@ class Mixture:
         return len(self.components)
 
     def __repr__(self) -> str:
-        return f"Mixture({self.names}, {self.activity!r})"
+        model = f"<{self._cubic.name}>" if self._cubic else repr(self.activity)
+        return f"Mixture({self.names}, {model})"
 
     def index(self, component: str | int) -> int:
         """The position of a component, given by name or by position."""
@@ -165,10 +221,12 @@ class Mixture:
 
     def log_gammas(self, x: Sequence[Any], temperature: Any) -> list[sympy.Expr]:
         """The logarithms of the activity coefficients, as expressions."""
+        self._refuse_if(self._cubic, "activity coefficients")
         return [self._at(formula, x, temperature) for formula in self._log_gammas]
 
     def gammas(self, x: Composition, temperature: float) -> NDArray[np.float64]:
         """The activity coefficients, as numbers."""
+        self._refuse_if(self._cubic, "activity coefficients")
         kelvin = _checks.positive(temperature, "The temperature")
         return np.exp(self._log_gamma_values(self._fractions(x, "x"), kelvin))
 
@@ -176,6 +234,7 @@ class Mixture:
         self, x: Sequence[Any], temperature: Any, pressure: Any, only: Iterable[int] | None = None
     ) -> list[sympy.Expr]:
         """ln K, where K = y / x at equilibrium, for all components or `only` some."""
+        self._refuse_if(self._fluid, "K values in the liquid alone")
         wanted = range(len(self)) if only is None else only
         if self.relative_volatility:
             mean = sympy.log(weighted(self.relative_volatility, x))
@@ -185,13 +244,69 @@ class Mixture:
 
     def enthalpy(self, phase: str, x: Sequence[Any], temperature: Any) -> sympy.Expr:
         """The molar enthalpy of the "liquid" or the "vapor", as an expression."""
-        own = self._enthalpies[_checks.choice(phase, "phase", self._enthalpies)]
+        self._refuse_if(self._fluid, "enthalpy without a pressure")
+        return self._plain_enthalpy(phase, x, temperature)
+
+    def _refuse_if(self, model: CubicMixture | RealVapor | None, what: str) -> None:
+        if model:
+            raise ModelError(
+                f"This mixture ({model.name}) has no {what}. Use Flash or phase_equilibrium."
+            )
+
+    @property
+    def _fluid(self) -> CubicMixture | RealVapor | None:
+        """What makes the vapour other than an ideal gas."""
+        return self._cubic or self._real_vapor
+
+    @property
+    def _can_split(self) -> bool:
+        return bool(self._cubic) or self.activity.can_split
+
+    def _formulas(self, phase: str, present: Sequence[int], x: Sequence[Any]) -> Formulas:
+        """Of a phase with the fractions x of the `present` components."""
+        if self._cubic:
+            return self._cubic.formulas(phase, present, x)
+        if phase == "vapor":
+            real = self._real_vapor
+            return real.vapor(present, x) if real else Formulas([sympy.S.Zero] * len(x))
+        known = dict(zip(present, x, strict=True))
+        everyone = [known.get(i, sympy.S.Zero) for i in range(len(self))]
+        if not self._real_vapor:
+            return Formulas(self.log_volatilities(everyone, T, P, present))
+        logs = [self._at(self._log_gammas[i], everyone, T) + self._standard(i) for i in present]
+        return Formulas(logs)
+
+    def _standard(self, i: int) -> sympy.Expr:
+        """ln(f / P) of a pure liquid."""
+        if i not in self._standards:
+            real = self._real_vapor.saturated(i)[0] if self._real_vapor else sympy.S.Zero
+            self._standards[i] = self.components[i]._log_vapor_pressure() + real - sympy.log(P)
+        return self._standards[i]
+
+    @functools.cached_property
+    def _rough(self) -> "Mixture":
+        """A like mixture under an ideal vapour, for first estimates."""
+        if self._cubic:
+            return Mixture(self._cubic.estimates)
+        if not self._real_vapor:
+            return self
+        rough = copy.copy(self)
+        rough._real_vapor, rough._standards = None, {}
+        return rough
+
+    def _plain_enthalpy(self, phase: str, x: Sequence[Any], temperature: Any) -> sympy.Expr:
+        """Without the departure of a real fluid."""
+        phase = "vapor" if self._cubic else _checks.choice(phase, "phase", self._enthalpies)
+        own = self._enthalpies[phase]
         if own is not None:
             return sympy.sympify(own(x, temperature))
         wanted = "heat_of_vaporization with a heat_capacity or an enthalpy"
+        wanted = "vapor_enthalpy" if self._cubic else wanted
         pure = [
             c._needs(f"{phase}_enthalpy", wanted, "an enthalpy balance") for c in self.components
         ]
+        if phase == "liquid" and self._real_vapor:  # a latent heat leads to the real vapour
+            pure = [own + self._real_vapor.saturated(i)[1] for i, own in enumerate(pure)]
         mixed = weighted(pure, self._x)
         if phase == "liquid" and self._has_excess_enthalpy:
             energy = sympy.sympify(self.activity.gibbs(self._x, sympy.S.One, T))
@@ -213,6 +328,24 @@ class Mixture:
         return np.array(
             np.broadcast_arrays(*_numeric(self._x, *self._log_gammas)(*x, temperature), x[0])
         )[:-1]
+
+    def _liquid_logs(self, x: NDArray[np.float64], kelvin: Any, pascal: Any) -> NDArray[np.float64]:
+        """The same, or ln phi under an equation of state."""
+        if self._cubic:
+            return self._cubic.log_coefficient_values("liquid", x, kelvin, pascal)
+        return self._log_gamma_values(x, kelvin)
+
+    def _vapor_logs(
+        self, y: NDArray[np.float64], kelvin: float, pascal: float
+    ) -> NDArray[np.float64]:
+        """What stands for those in one vapour. It is 0 for components that are absent."""
+        if self._cubic:
+            return self._cubic.log_coefficient_values("vapor", y, kelvin, pascal)
+        present, logs = np.flatnonzero(y).tolist(), np.zeros(len(self))
+        logs[present] -= _numeric((P,), *map(self._standard, present))(pascal, kelvin)
+        if self._real_vapor:
+            logs[present] += self._real_vapor.log_coefficient_values(y, kelvin, pascal)[present]
+        return logs
 
     def _amounts(self, values: Composition, what: str) -> NDArray[np.float64]:
         return in_moles(values, what, self.components, self.index)
@@ -236,10 +369,27 @@ class Mixture:
     ) -> tuple[float, float]:
         """From half the lowest boiling point, where all has frozen, to twice the highest, where
         all is past its critical point."""
-        components = [self.components[i] for i in present]
+        components = self._boiling(present)
         low = min(component.boiling_point(min(pressures)) for component in components) / 2
         high = max(component.boiling_point(max(pressures)) for component in components) * 2
+        if self._cubic:  # it knows critical points
+            critical = [component.Tc or 0.0 for component in components]
+            low, high = min(low, min(critical) / 2), min(high, 1.25 * max(critical))
         return math.ceil(max(low, *(c._coldest for c in components))), math.ceil(high)
+
+    def _boiling(self, present: Iterable[int]) -> list[Component]:
+        """Those of these components that have a boiling point, if only a rough one."""
+        found = [self._rough.components[i] for i in present if i not in self._gases]
+        if not found:
+            raise ModelError("Only gases are fed, so there is no liquid. Feed a solvent too.")
+        return found
+
+
+def _refuse_together(name: str, value: Any, others: Mapping[str, Any]) -> None:
+    for other, given in others.items():
+        if value is not None and given is not None and other != name:
+            other = "an activity model" if other == "activity" else other
+            raise ModelError(f"Give {name} or {other}, not both.")
 
 
 @functools.lru_cache(maxsize=64)

@@ -21,7 +21,7 @@ class Branching:
         column = {name: k for k, name in enumerate(setting.system.names)}
 
         def numbers(quantities: Iterable[Expr]) -> Indices:
-            return np.array([column[q.name] for q in quantities if q.is_Symbol], np.int64)
+            return np.array([column[q.name] for q in quantities if str(q) in column], np.int64)
 
         ends = [*chain.cuts[:1], *chain.cuts[-1:]]
         self._products = numbers([chain.distillate.flow, chain.bottoms.flow])
@@ -29,11 +29,13 @@ class Branching:
         self._fractions = numbers([*chain.distillate.fractions, *chain.bottoms.fractions])
         self._ends = numbers(chain.trays[j].T for j in (1, chain.last))
         self._temperatures = numbers(chain.trays[j].T for j in chain.stages)
+        self.variables = numbers(chain.variables)
         self._inside = numbers(f for j in chain.stages for f in chain.trays[j].x)
 
-    def rank(self, ranges: Floats, finest: float) -> Indices:
+    def score(self, ranges: Floats, score: Floats) -> None:
+        """Write how much a cut in each of the chain's variables is wanted."""
         low, high = ranges.T
-        score, log_width = np.zeros(len(ranges)), np.log(high / low)
+        log_width = np.log(high / low)
         root_width = np.sqrt(high) - np.sqrt(low)
         score[self._inside] = 0.02 * root_width[self._inside]
         if len(self._temperatures):
@@ -46,8 +48,6 @@ class Branching:
             score[best_known] = min(log_width[best_known], _WIDEST_FLOW)
         smaller = self._products[high[self._products].argmin()]
         score[smaller] = max(score[smaller], 1.0 - low[smaller] / high[smaller])
-        order = np.argsort(-score)[:8]
-        return order[score[order] > finest]
 
     def cut(self, ranges: Floats, variable: int) -> float:
         low, high = ranges[variable]

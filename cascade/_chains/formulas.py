@@ -14,7 +14,8 @@ from .._compile.sketch import Sketch
 from .._kernels.curves import Curves, new_curves
 from .._kernels.interval import Floats, Indices, Interval
 from .._kernels.tape import Forms, Tape, new_forms
-from ..expressions import Between, Call
+from ..expressions import Between, Call, substituted
+from ..structure import Law
 from .setting import Setting, around
 
 
@@ -39,14 +40,15 @@ def _sum(terms: Sequence[Expr]) -> Expr:
 
 def pressure_term(setting: Setting) -> sympy.Lambda:
     """What all ln K lose to the pressure alone."""
-    formulas = setting.chain.log_ratios
-    pressure = formulas[0].signature[-1]
-    terms = (term for term in _common_terms(formulas) if term.free_symbols == {pressure})
-    return sympy.Lambda((pressure,), sympy.Mul(-1, _sum(list(terms)), evaluate=False))
+    law = setting.chain.law
+    if not law.is_explicit:
+        return sympy.Lambda((law.P,), sympy.log(law.P))
+    terms = (term for term in _common_terms(law.log_ratios) if term.free_symbols == {law.P})
+    return sympy.Lambda((law.P,), sympy.Mul(-1, _sum(list(terms)), evaluate=False))
 
 
-def _common_terms(formulas: Sequence[sympy.Lambda]) -> set[Expr]:
-    return set.intersection(*(set(sympy.Add.make_args(formula.expr)) for formula in formulas))
+def _common_terms(formulas: Sequence[Expr]) -> set[Expr]:
+    return set.intersection(*(set(sympy.Add.make_args(formula)) for formula in formulas))
 
 
 def _when_pure(terms: Sequence[Expr], x: Sequence[Expr], i: int, T: Expr, P: Expr) -> list[Expr]:
@@ -77,11 +79,11 @@ def volatilities(setting: Setting, coldness: Interval) -> Property:
     Without a temperature, the terms that all components share stand for the coldness.
     """
     chain = setting.chain
-    *x, T, P = chain.log_ratios[0].signature
-    common = _common_terms(chain.log_ratios)
+    x, _, T, P, log_ratios = chain.law[:5]
+    common = _common_terms(log_ratios)
     if chain.has_temperature:
         common = {term for term in common if term.free_symbols == {P}}
-    terms = [[t for t in sympy.Add.make_args(f.expr) if t not in common] for f in chain.log_ratios]
+    terms = [[t for t in sympy.Add.make_args(f) if t not in common] for f in log_ratios]
     mixed = [[t for t in own if t.has(*x, P)] for own in terms]
     alone = [_when_pure(own, x, i, T, P) for i, own in enumerate(mixed)]
     pure = [
@@ -102,9 +104,9 @@ def volatilities(setting: Setting, coldness: Interval) -> Property:
     return Property(curves, _remainder(setting, (*x, T, P), rest))
 
 
-def heats(setting: Setting, formula: sympy.Lambda, coldness: Interval) -> Property:
-    """Curves for the pure components. A term without fractions counts for each of them."""
-    *x, T, _ = formula.signature
+def split_heat(formula: sympy.Lambda) -> tuple[list[list[Expr]], list[Expr]]:
+    """The terms of each pure component, and the rest. One without fractions counts for each."""
+    x = formula.signature[:-2]
     pure: list[list[Expr]] = [[] for _ in x]
     rest = []
     for term in sympy.Add.make_args(formula.expr):
@@ -117,6 +119,11 @@ def heats(setting: Setting, formula: sympy.Lambda, coldness: Interval) -> Proper
             pure[x.index(holding[0])].append(sympy.Mul(*others, evaluate=False))
         else:
             rest.append(term)
+    return pure, rest
+
+
+def heats(setting: Setting, formula: sympy.Lambda, coldness: Interval) -> Property:
+    (pure, rest), T = split_heat(formula), formula.signature[-2]
     sketch = Sketch(setting.values)
     variable = sketch.variable(*coldness)
     sketch.let(1 / variable, T)
@@ -124,13 +131,12 @@ def heats(setting: Setting, formula: sympy.Lambda, coldness: Interval) -> Proper
     return Property(curves, _remainder(setting, formula.signature, [_sum(rest)]))
 
 
-def as_formula(heat: Expr, fractions: Sequence[Expr], like: sympy.Lambda) -> sympy.Lambda:
-    """A phase's molar heat as a formula with the signature of another."""
+def as_formula(heat: Expr, fractions: Sequence[Expr], law: Law) -> sympy.Lambda:
+    """A phase's molar heat as a formula of (*fractions, T, P)."""
     if isinstance(heat, Call):
         return heat.args[0]
-    return sympy.Lambda(
-        like.signature, heat.xreplace(dict(zip(fractions, like.signature, strict=False)))
-    )
+    own = substituted(heat, dict(zip(fractions, law.x, strict=True)))
+    return sympy.Lambda((*law.x, law.T, law.P), own)
 
 
 def _curves(setting: Setting, sketch: Sketch, functions: Sequence[Expr]) -> Curves:
@@ -146,8 +152,7 @@ def _remainder(
     sketch = Sketch(setting.values)
     *x, _ = (sketch.let(sketch.variable(-np.inf, np.inf), symbol) for symbol in symbols[:-1])
     # Only ln K has a pressure. If it is mixed with other things, all trays' pressures stand in.
-    pressures = [setting.number(tray.pressure) for tray in setting.chain.trays.values()]
-    sketch.let(Between(*map(sympy.Float, around(pressures))), symbols[-1])
+    sketch.let(Between(*map(sympy.Float, around(setting.pressures))), symbols[-1])
     sketch.require(sympy.Add(*x) - 1)
     tape, box, observed = sketch.observe(functions)
     summation = tape.rows[0]  # it tightens every node, as the fractions may be far apart

@@ -2,80 +2,90 @@
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
-import sympy
 
 from .._compile.layout import Layout
-from .._compile.sketch import Sketch
 from .._kernels.blame import measure_movement
 from .._kernels.chain import exchange
 from .._kernels.contract import Step, contract, new_workspace
 from .._kernels.evaluate import evaluate
-from .._kernels.interval import ENTIRE, Floats, Indices
+from .._kernels.interval import Floats, Indices
 from .._kernels.march import march
-from ..structure import LIQUID, VAPOR
-from .equilibrium import log
-from .route import Route
-from .setting import Setting
+from .equilibrium import Equilibrium
+from .lazy import LazySketch
+from .legs import Leg
+from .parts import Part
+from .route import Halt, Route
+from .setting import numbers_of
 from .steps import Steps
-from .tears import Tears
 
 _STEPS = np.array([Step.GAUSS_JORDAN, Step.PUSH_BOUNDS, Step.SUBSTITUTE, Step.BACKWARD])
 _ROUNDS, _ENOUGH = 8, 0.7
 _TOLERANCE = 0.01  # the error of a stage that is small enough, per unit of the tears' width
 _FINE = 0.03  # below this width it falls with the square, or boxes would cluster near a fold
 _FEWEST_PATCHES, _MOST_PATCHES = 24, 128
-_MOST_FRACTIONS = 900  # its forms take the square of this in memory
 
 
-def can_march(setting: Setting) -> bool:
-    """The march needs fixed feeds, draws and duties, and heat balances on all but the ends."""
-    chain = setting.chain
-    given = [q for tray in chain.trays.values() for q in (*tray.fed, tray.heat, tray.pressure) if q]
-    free = {j for j in chain.stages if chain.trays[j].is_heat_free}
-    ends = {j for j, beyond in ((1, 0), (chain.last, chain.last + 1)) if beyond not in chain.trays}
-    return (
-        chain.components > 1
-        and chain.components * chain.last <= _MOST_FRACTIONS
-        and free <= ends
-        and not any(map(setting.unknowns, [*given, *(draw.phase.flow for draw in chain.draws)]))
-        and Route(setting).depth < math.inf
-    )
+class _Run(NamedTuple):
+    """Lookups in a row, in one atlas."""
+
+    equilibrium: Equilibrium
+    stops: Indices
+    cells: Floats  # by stop: the ranges of the atlas's variables
+    inner: Indices  # those of the model's variables that are among them
+    places: Indices
+
+    @classmethod
+    def of(cls, stops: Sequence[Halt], layout: Layout, route: Route) -> Self:
+        own = stops[0].equilibrium.inner
+        cells = np.zeros((len(stops), own.max(initial=-1) + 1, 2))
+        places = (cells.shape[1] * np.arange(len(stops))[:, None] + own).ravel()
+        lines = np.array([(layout.place[stop.node], stop.patch) for stop in stops])
+        inner = route.columns(symbol for stop in stops for symbol in stop.inner)
+        return cls(stops[0].equilibrium, lines, cells, inner, places)
 
 
 class March:
-    def __init__(self, setting: Setting, check: Callable[[], None]) -> None:
-        route = Route(setting)
-        tears = Tears(route)
-        steps = Steps(route, tears, check)
-        moving = [*route.fractions, *map(route.node, tears.log_shares)]
-        results = [route.node(symbol) for symbol in steps.linked]
+    def __init__(
+        self, part: Part, legs: Sequence[Leg], depth: float, check: Callable[[], None]
+    ) -> None:
+        route = Route(part, depth)
+        steps = [Steps(route, leg, check) for leg in legs]
+        route.require_the_rest()
+        for own in steps:
+            own.require_bounds()
+        shares = [share for own in steps for share in own.tears.log_shares]
+        moving = [*route.fractions, *map(route.node, shares)]
+        results = [route.node(symbol) for symbol in route.linked]
+        targets = [route.node(own) for own in route.known]
         layout, self.tape, self.whole = route.lay_out([*route.kept, *moving])
         check()
-        self.tears, self.work = tears.count, new_workspace(self.tape, tears.count)
+        self.tears, self.work = len(route.tears), new_workspace(self.tape, len(route.tears))
         self._fractions = np.array([layout.place[node] for node in moving])
         self._runs = [
-            (equilibrium, np.array([(layout.place[node], patch) for _, node, patch in run]))
-            for equilibrium, run in itertools.groupby(route.stages, lambda stage: stage[0])
+            _Run.of(list(run), layout, route)
+            for _, run in itertools.groupby(route.stops, lambda stop: stop.equilibrium)
         ]
         # The readout's variables are the nodes of the march, and the intake's those of the model.
         reading = Layout(route.dag, list(layout.place), [], 0, results)
-        column = {name: k for k, name in enumerate(setting.system.names)}
         self._readout = reading.bind(route.constants())
         self._read = np.zeros((len(self._readout.op), 2))
         self._results = np.array([reading.place[node] for node in results])
-        self._linked = np.array([column[symbol.name] for symbol in steps.linked])
-        sketch = Sketch(setting.values)
-        for name in column:
-            sketch.let(sketch.variable(*ENTIRE), sympy.Symbol(name))
-        known = _from_the_model(setting, sketch, tears, steps)
-        known = {route.node(own): sketch.node(value) for own, value in known.items()}
-        known = {own: value for own, value in known.items() if own in layout.place}
-        taking, self._intake, self._taken = sketch.lay_out(list(known.values()))
-        self._targets = np.array([layout.place[node] for node in known])
-        self._sources = np.array([taking.place[node] for node in known.values()])
+        self._linked = route.columns(route.linked)
+        sketch, pairs = (
+            LazySketch(part.system, numbers_of(part.system)),
+            zip(targets, route.known.values(), strict=True),
+        )
+        known = [
+            (layout.place[own], sketch.node(value)) for own, value in pairs if own in layout.place
+        ]
+        taking, self._intake, self._taken = sketch.lay_out([source for _, source in known])
+        self._given = sketch.columns(sketch.taken)
+        self._targets = np.array([target for target, _ in known])
+        self._sources = np.array([taking.place[source] for _, source in known])
         self._moved = np.zeros(self.tape.variables)
         self._marches = 0
 
@@ -89,7 +99,7 @@ class March:
         # A finer atlas costs more to draw and saves boxes, so it pays as the search gets longer.
         self._marches += 1
         budget = min(_FEWEST_PATCHES + self._marches // 8, _MOST_PATCHES)
-        runs = [(stages, equilibrium.atlas()) for equilibrium, stages in self._runs]
+        runs = [(run.stops, run.cells, run.equilibrium.atlas()) for run in self._runs]
         for _ in range(_ROUNDS):
             *_, second, widest = sorted(before[: self.tears].tolist())
             size = min(1.0, math.sqrt(second * widest))
@@ -108,7 +118,10 @@ class March:
         return True
 
     def read_out(self, box: Floats, ranges: Floats) -> bool:
-        """Narrow the ranges of the model's variables by a box of the march."""
+        """Narrow the ranges of the model's variables by the box that was last marched."""
+        for run in self._runs:
+            if not exchange(ranges, run.inner, run.cells.reshape(-1, 2), run.places):
+                return False
         self._read[: len(box)] = box
         return evaluate(self._readout, self._read) and exchange(
             ranges, self._linked, self._read, self._results
@@ -116,7 +129,7 @@ class March:
 
     def take_in(self, box: Floats, ranges: Floats) -> bool:
         """The other way round. A fraction of exactly 0 has no logarithm, and tells nothing."""
-        self._taken[: len(ranges)] = ranges
+        self._taken[: len(self._given)] = ranges[self._given]
         return not evaluate(self._intake, self._taken) or exchange(
             box, self._targets, self._taken, self._sources
         )
@@ -124,7 +137,9 @@ class March:
     def rank(self, box: Floats, evenly: bool, finest: float) -> Indices:
         ranges = box[: self.tape.variables]
         score = width = ranges[:, 1] - ranges[:, 0]
-        width[self.tears :] /= ranges[self.tears :, 1]  # flows, where the tears are logarithms
+        low, high = ranges[self.tears :].T  # the tears are logarithms, and these are not
+        width[self.tears :] /= np.where(low > 0.0, high, np.maximum(np.maximum(-low, high), 1.0))
+        np.nan_to_num(width, copy=False)
         is_tear = np.arange(len(width)) < self.tears
         if not evenly:
             measure_movement(self.tape, box, self.work.forms, self._fractions, self._moved)
@@ -132,28 +147,3 @@ class March:
             score = self._moved + (np.where(is_tear, 0.01, 0.1) * np.minimum(width, 1e3)) ** 2
         order = np.argsort(-score)
         return order[(width > finest * (1.0 + is_tear * np.abs(ranges).max(axis=1)))[order]]
-
-
-def _from_the_model(
-    setting: Setting, sketch: Sketch, tears: Tears, steps: Steps
-) -> dict[sympy.Expr, sympy.Expr]:
-    """Quantities of the march, each in the model's variables."""
-    chain, known = setting.chain, {}
-    weights = [sketch.let(weight) for weight in tears.plain_weights]
-
-    def weighted(phase: sympy.Expr) -> sympy.Expr:
-        pairs = zip(weights, phase.fractions, strict=True)
-        return phase.flow * (sympy.Add(*(w * f for w, f in pairs)) if tears.is_weighted else 1)
-
-    leaving = [chain.distillate, *(draw.phase for draw in chain.draws)]
-    for i, split in enumerate(tears.splits):
-        rest = sympy.Add(*(sketch.let(phase.flow) * phase.fractions[i] for phase in leaving))
-        known[split] = log(rest) - log(chain.bottoms.flow) - log(chain.bottoms.fractions[i])
-    for cut in chain.cuts:
-        known[tears.rising[cut]] = weighted(chain.vapor[cut + 1])
-    for j, lookup in steps.lookups:
-        tray = chain.trays[j]
-        z = {LIQUID: tray.x or tray.y, VAPOR: tray.y}[lookup.side]
-        logs = [sketch.let(log(w * f)) for w, f in zip(weights, z, strict=True)]
-        known |= {apart: logs[i] - logs[k] for (i, k), apart in lookup.apart.items()}
-    return known

@@ -1,6 +1,6 @@
 """Keeps the volatilities and heats in a profile up to date with its ranges."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from .._kernels.saturation import Slabs, narrow_saturated, new_slabs
 from ..structure import LIQUID, VAPOR
 from . import formulas
 from .setting import Setting
+from .sites import Sites
 
 MOST_PIECES = 200
 _SLABS, _SAMPLES = 8, 40
@@ -27,15 +28,22 @@ class _Table(NamedTuple):
 
 
 class Properties:
-    def __init__(self, setting: Setting, profile: Profile, trays: Indices) -> None:
+    def __init__(
+        self, setting: Setting, profile: Profile, trays: Indices, check: Callable[[], None]
+    ) -> None:
         chain, self._profile = setting.chain, profile
         low, high = setting.temperatures
         span = np.nextafter(1.0 / high, 0.0), np.nextafter(1.0 / low, np.inf)
         profile.coldness[...] = span = span if chain.has_temperature else _WITHOUT_TEMPERATURE
         self._tables: list[_Table] = []
         self._remainders: list[tuple[formulas.Remainder, Pieces, Indices]] = []
-        self._add(formulas.volatilities(setting, span), None, trays, profile.excess)
-        self.is_ideal = not self._remainders
+        self.sites, self._trays = None, trays
+        if chain.law.is_explicit:
+            self._add(formulas.volatilities(setting, span), None, trays, profile.excess)
+        else:
+            self.sites = Sites(chain.law, [chain.trays[j] for j in trays], setting.plant, check)
+        self.is_ideal = not (self._remainders or self.sites)
+        self._departing = np.zeros((2, len(trays)), bool)  # whether the law gives its mixing heat
         profile.heats[..., 3:] = ENTIRE
         users: dict[tuple[int, sympy.Lambda], list[int]] = {}
         for side, phases in ((LIQUID, chain.liquid), (VAPOR, chain.vapor)):
@@ -44,14 +52,19 @@ class Properties:
                 if heat is None:
                     profile.heats[side, j, :, 1:3] = ENTIRE
                 elif heat:
-                    formula = formulas.as_formula(heat, phase.fractions, chain.log_ratios[0])
+                    formula = formulas.as_formula(heat, phase.fractions, chain.law)
                     users.setdefault((side, formula), []).append(j)
+                    if phase.departure and phase.is_saturated:
+                        self._departing[side, trays == j], profile.mixing[side, j] = True, ENTIRE
         for (side, formula), using in users.items():
             heats = formulas.heats(setting, formula, span)
             self._add(heats, side, np.array(using), profile.mixing[side, :, None])
         self._slabs: list[tuple[Slabs, int, Indices]] = []
         if profile.has_sensible_heat and chain.has_temperature:
-            self._cut_slabs([setting.number(tray.pressure) for tray in chain.trays.values()])
+            if self.sites:
+                self._count_from(np.full(chain.components, 2.0 / (low + high)))
+            else:
+                self._cut_slabs(setting.pressures)
 
     def _add(
         self, split: formulas.Property, side: int | None, trays: Indices, left: Floats
@@ -66,7 +79,7 @@ class Properties:
             self._remainders.append((split.remainder, pieces, places))
             left[trays] = ENTIRE
 
-    def _cut_slabs(self, pressures: list[float]) -> None:
+    def _cut_slabs(self, pressures: Sequence[float]) -> None:
         """Between the boiling points. Each component's heat is counted from its boiling liquid,
         so that liquids carry little."""
         profile, (ratios, *heats) = self._profile, self._tables
@@ -85,14 +98,28 @@ class Properties:
                 ends, _lines(ratios.curves, ends), _lines(curves, ends), len(profile.K)
             )
             self._slabs.append((slabs, side or LIQUID, trays))
-        for curves in [table.curves for table in heats if table.side == LIQUID][:1]:
-            at = boiling.mean(axis=1)
+        self._count_from(boiling.mean(axis=1))
+
+    def _count_from(self, at: Floats) -> None:
+        """Count each component's heat from that of its liquid at a coldness of its own."""
+        profile = self._profile
+        for curves in [table.curves for table in self._tables if table.side == LIQUID][:1]:
             origin = _values(_lines(curves, np.column_stack([at, at])), at).diagonal()
             profile.origin[...] = np.nan_to_num(origin, posinf=0.0, neginf=0.0)[:, None]
         # A phase that is absent from an open end counts for nothing.
         for side, j in ((LIQUID, 0), (VAPOR, len(profile.K) - 1)):
             if not profile.flow[side, j - side].any():
                 profile.heats[side, j, :, 1:3] = profile.origin
+
+    def cover(self, ranges: Floats) -> bool:
+        """Narrow the model's variables by a law that is not explicit, and take its lines."""
+        if self.sites is None or not self.sites(ranges):
+            return self.sites is None
+        profile, lines, count = self._profile, self.sites.lines, len(self._profile.origin)
+        profile.log_ratios[self._trays] = lines[:, : count + 1]
+        for side, is_own in enumerate(self._departing):
+            profile.mixing[side, self._trays[is_own]] = lines[is_own, count + 1 + side, 3:]
+        return True
 
     def refit(self, pieces: int, check: Callable[[], None]) -> bool:
         """False if a property is undefined all over a tray that needs it."""

@@ -1,19 +1,26 @@
 """The tape of a march, as it is being written."""
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import sympy
+from sympy import Expr
 
 from .._compile.dag import Node
-from .._compile.sketch import Sketch
+from .._compile.definition import Constraint, Kind
+from .._compile.play import PLAY
 from .._kernels import operations as ops
-from .._kernels.cells import FARTHEST
-from ..expressions import Call
-from ..structure import LEAST_FRACTION, LIQUID, VAPOR
-from .equilibrium import HEAT_UNIT, Equilibrium, Heats
-from .setting import Setting
+from ..expressions import Between, LogSum, substituted
+from .equilibrium import Equilibrium
+from .laws import exp, log
+from .lazy import LazySketch
+from .logarithms import Logarithms
+from .parts import Part
+from .setting import numbers_of
+
+_PLAY = sympy.Rational(64 * PLAY)  # of a redundant equation in logarithms
 
 
 class Lookup(NamedTuple):
@@ -21,69 +28,87 @@ class Lookup(NamedTuple):
     apart: dict[tuple[int, int], sympy.Symbol]  # its u_i - u_j, for j < i
     logs: list[sympy.Symbol]  # the logarithms of the other phase's fractions
     T: sympy.Symbol
+    heats: list[sympy.Symbol]
 
 
-class Route(Sketch):
-    """A sketch whose first variables are the tears, and which gives an expression, by `let`,
-    for every variable of the chain. Each solution of the model must be one of the route."""
+class Halt(NamedTuple):
+    equilibrium: Equilibrium
+    node: int  # its first
+    patch: int  # its root in the atlas
+    inner: Sequence[Expr]
 
-    def __init__(self, setting: Setting) -> None:
-        super().__init__(setting.values)
-        self.setting, self.chain = setting, setting.chain
-        chain = setting.chain
-        # Side draws and efficiencies make the step downward implicit.
-        self.is_one_sided = bool(chain.draws) or chain.has_bypass
-        is_uneven = chain.weights is not None and set(chain.weights) != {sympy.S.One}
-        self.weights = chain.weights if is_uneven and not self.is_one_sided else None
-        self.has_implicit_flows = chain.weights is None or (is_uneven and self.is_one_sided)
-        self.heats: dict[sympy.Expr, sympy.Expr] = {}  # the chain's, as lookups give them
-        self.stages: list[tuple[Equilibrium, int, int]] = []  # with the first node and root patch
+
+class Route(LazySketch):
+    """A sketch that gives an expression for the variables of a part's chains. Each solution of the
+    model must be one of the route.
+
+    A variable that is needed before the march gives it, as in a recycle, becomes one of the
+    route's. The march must then arrive at it.
+    """
+
+    def __init__(self, part: Part, depth: float) -> None:
+        super().__init__(part.system, numbers_of(part.system))
+        self.depth, self._part, self._plant = depth, part, part.plant
+        self.unused = list(part.others)  # those that are not built into the march
+        self._defining = {} if part.is_plain else _simple_specifications(part)
+        self._defining |= self._plant.definitions
+        self.logarithms = Logarithms(self, self._parameters, self._plant, self._defining)
+        self.heats: dict[Expr, Expr] = {}  # the chains', as lookups give them
+        self.stops: list[Halt] = []
         self.kept: list[int] = []
         self.fractions: list[int] = []
-        self.depth = self._depth()
+        self.tears: list[int] = []
+        self.linked: list[sympy.Symbol] = []
+        self.known: dict[Expr, Expr] = {}  # its quantities, each in the model's variables
 
-    def _equilibrium(self, heats: Heats) -> Equilibrium:
-        setting, chain = self.setting, self.chain
-        pressures = tuple(dict.fromkeys(setting.number(t.pressure) for t in chain.trays.values()))
-        used = sorted(s.name for _, formula in heats for s in formula.free_symbols)
-        conditions = pressures, setting.temperatures, [setting.values[name] for name in used]
-        key = "atlas", chain.trays[1].x[0], heats
-        if setting.kept.get(key, [None])[0] != conditions:
-            made = Equilibrium(chain, setting.values, *conditions[:2], self.weights, heats)
-            setting.kept[key] = conditions, made
-        return setting.kept[key][1]
+    def tear(self, low: float, high: float) -> sympy.Symbol:
+        """A variable that is a logarithm."""
+        symbol = self.variable(low, high)
+        self.tears.append(self.node(symbol))
+        self._variables.insert(len(self.tears) - 1, self._variables.pop())
+        return symbol
 
-    def _needed_heats(self, j: int) -> list[tuple[int, Call]]:
-        """An efficiency puts a stage's vapour off the equilibrium, so no lookup gives its heat."""
-        sides = [LIQUID, VAPOR] if self.chain.trays[j].efficiency == 1.0 else [LIQUID]
-        heats = ((side, self.chain.needed_heat(side, j)) for side in sides)
-        return [(side, heat) for side, heat in heats if isinstance(heat, Call)]
+    def bind(self, symbol: sympy.Symbol) -> None:
+        low, high = self._part.system.definition.bounds[symbol.name]
+        if symbol in self._plant.zero:
+            self.let(sympy.S.Zero, symbol)
+            return
+        if symbol in self._defining:
+            value = self._defining.pop(symbol)  # so that a ring of definitions ends
+            self.unused = [
+                c for c in self.unused if c.expression not in (value - symbol, symbol - value)
+            ]
+            self.link(symbol, substituted(value, self.heats))
+            self.logarithms.defined[symbol] = value
+            return
+        if symbol in self._plant.positive:
+            tear = self.tear(
+                math.log(low) - 1e-9 if low > 0.0 else -self.depth, math.log(high) + 1e-9
+            )
+            self.known[tear] = log(symbol)
+            self.link(symbol, exp(tear), tear)
+        else:
+            own = self.variable(low, high)
+            self.known[own] = symbol
+            self.link(symbol, own)
+        self.taken.append(symbol)
 
-    def _depth(self) -> float:
-        """A bound on -ln of every mole fraction. It is infinite if no useful one is to be had.
+    def link(self, symbol: sympy.Symbol, value: Expr, logarithm: Expr | None = None) -> None:
+        """Give one of the model's variables a value, or else require that it has that value."""
+        value, before = self.let(value), self.logarithms.known.get(symbol)
+        if not self.is_bound(symbol):
+            self.linked.append(self.let(value, symbol))
+            self._defining.pop(symbol, None)
+            self.logarithms.known |= {} if logarithm is None else {symbol: logarithm}
+        elif before is not None and logarithm is not None:
+            self.require(before - logarithm)
+        elif self.node(value) != self.node(symbol):
+            self.require(value - symbol)
 
-        Of a component that enters a stage, each outlet gets a share that the bounds on K and on
-        the flows keep above zero. So each stage away from its feed can thin it only so much.
-        """
-        setting, (least_flow, most_flow) = self.setting, self.setting.flows
-        weights = [float(weight) for weight in self.weights or [1]]
-        feeds = (self.chain.trays[j].fed for j in setting.feed_stages())
-        least = min(float(a.xreplace(self._numbers(a))) for feed in feeds for a in feed if a)
-        if not (least_flow > 0.0 and least > 0.0):
-            return math.inf
-        span = math.log(most_flow / least_flow) + 2.0 * math.log(max(weights) / min(weights))
-        bound = (self.chain.last + 4) * (self._equilibrium(()).steepest() + span + 2.0)
-        bound += abs(math.log(most_flow) - math.log(least))
-        bound -= math.log(LEAST_FRACTION) if self.chain.has_bypass else 0.0
-        return bound if bound < 0.1 * FARTHEST else math.inf
-
-    def _numbers(self, expression: sympy.Expr) -> dict[sympy.Symbol, float]:
-        return {symbol: self.setting.values[symbol.name] for symbol in expression.free_symbols}
-
-    def look_up(self, j: int, side: int, logs: Sequence[sympy.Expr]) -> Lookup:
-        """Tray j's equilibrium, where the flows on `side` are proportional to exp(logs)."""
-        needed = self._needed_heats(j)
-        equilibrium = self._equilibrium(tuple((of, heat.args[0]) for of, heat in needed))
+    def look_up(
+        self, equilibrium: Equilibrium, patch: int, logs: Sequence[Expr], inner: Sequence[Expr]
+    ) -> Lookup:
+        """An equilibrium, where the flows on the patch's side are proportional to exp(logs)."""
         count, constants = len(logs), self.dag.constants
         known = tuple(map(self.node, logs))
         first = len(self.dag.nodes)
@@ -102,14 +127,78 @@ class Route(Sketch):
             self.limit(difference, -self.depth, self.depth)
         for fraction in fractions:
             self.limit(fraction, -self.depth, 0.0)
-        pressure = equilibrium.pressures.index(self.setting.number(self.chain.trays[j].pressure))
-        self.stages.append((equilibrium, first, 2 * pressure + side))
+        self.stops.append(Halt(equilibrium, first, patch, inner))
         self.kept += range(first, len(self.dag.nodes))
         self.fractions += map(self.node, fractions)
-        self.heats |= {call: HEAT_UNIT * own for (_, call), own in zip(needed, heats, strict=True)}
-        return Lookup(side, apart, fractions, T)
+        return Lookup(patch % 2, apart, fractions, T, heats)
 
-    def tie_ranges(self, expression: sympy.Expr) -> None:
+    def tie_ranges(self, expression: Expr) -> None:
         """An equation that only propagation uses, which keeps the relaxation small."""
         self.limit(expression, 0.0, 0.0)
         self.kept.append(self.node(expression))
+
+    def require_balance(self, expression: Expr, kind: Kind = Kind.EQUATION) -> None:
+        """In logarithms, if each term keeps its sign."""
+        terms = self.logarithms.terms(expression)
+        if not (terms and terms.added and terms.taken):
+            self.require(expression, kind)
+            return
+        added, taken = (functools.reduce(LogSum, side) for side in terms)
+        self.require(added - taken + (Between(-_PLAY, _PLAY) if kind is Kind.REDUNDANT else 0))
+
+    def require_the_rest(self) -> None:
+        """The equations that speak only of what the march has, or of what it had to assume."""
+        column, is_own = self._plant.column, self._part.is_own
+        for symbol in list(self._plant.definitions):
+            if symbol in column and is_own[column[symbol]] and not self._lacks(symbol):
+                self.node(symbol)
+        while ready := [c for c in self.unused if self._is_wanted(c)]:
+            for constraint in ready:
+                if constraint in self.unused:
+                    self.unused.remove(constraint)
+                    self._require(constraint)
+
+    def _require(self, constraint: Constraint) -> None:
+        _, kind, expression = constraint
+        expression = substituted(expression, self.heats)
+        is_balance = kind <= Kind.REDUNDANT and len(sympy.Add.make_args(expression)) > 2
+        (self.require_balance if is_balance and not self._part.is_plain else self.require)(
+            expression, kind
+        )
+
+    def _lacks(self, expression: Expr) -> set[sympy.Symbol]:
+        """The variables in it that would become the route's."""
+        found, seen, waiting = set[sympy.Symbol](), set[sympy.Basic](), [expression]
+        while waiting:
+            for symbol in substituted(waiting.pop(), self.heats).free_symbols - seen:
+                seen.add(symbol)
+                if symbol in self._defining:
+                    waiting.append(self._defining[symbol])
+                elif not (self.is_bound(symbol) or symbol in self._plant.zero):
+                    found.add(symbol)
+        return found
+
+    def _is_wanted(self, constraint: Constraint) -> bool:
+        column, is_own = self._plant.column, self._part.is_own
+        if not any(is_own[column[symbol]] for symbol in self._lacks(constraint.expression)):
+            return True
+        loose = {symbol for symbol in self.taken if column[symbol] in self._part.loose}
+        return constraint.kind is not Kind.REDUNDANT and not loose.isdisjoint(
+            constraint.expression.free_symbols
+        )
+
+
+def _simple_specifications(part: Part) -> dict[sympy.Symbol, Expr]:
+    """Those that give one variable outright, as a parameter or as a parameter times another."""
+    found, column = {}, part.plant.column
+    for _, kind, expression in part.others:
+        if kind is Kind.EQUATION and expression.is_Add and len(expression.args) == 2:
+            for symbol, rest in (expression.args, expression.args[::-1]):
+                is_simple = rest.is_Mul and all(f.is_Symbol or f == -1 for f in rest.args)
+                if (
+                    symbol in column
+                    and is_simple
+                    and any(f not in column and f != -1 for f in rest.args)
+                ):
+                    found[symbol] = -rest
+    return found

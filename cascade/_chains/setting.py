@@ -9,10 +9,10 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from .._compile.definition import Constraint, Kind
+from .._compile.definition import Constraint
 from .._compile.system import Structure, System
 from .._kernels.interval import Interval
-from ..structure import Chain, Draw
+from ..structure import Chain, Draw, Signs
 
 _kept: "weakref.WeakKeyDictionary[Structure, dict[Any, Any]]" = weakref.WeakKeyDictionary()
 
@@ -22,24 +22,35 @@ def around(numbers: Sequence[float]) -> Interval:
     return math.nextafter(min(numbers), -math.inf), math.nextafter(max(numbers), math.inf)
 
 
+def numbers_of(system: System) -> dict[str, float]:
+    """The parameters and the fixed variables."""
+    fixed = {name: system.definition.bounds[name][0] for name in system.structure.fixed}
+    return {**system.definition.parameters, **fixed}
+
+
+class Signed:
+    """A compiled model, with what is known of its variables' signs."""
+
+    def __init__(self, system: System, signs: Sequence[Signs]) -> None:
+        self.system, self.column = system, {sympy.Symbol(n): k for k, n in enumerate(system.names)}
+        self.zero = {symbol for s in signs for symbol in s.zero if symbol in self.column}
+        self.positive = {symbol for s in signs for symbol in s.positive}
+
+
 class Setting:
-    def __init__(self, chain: Chain, system: System) -> None:
-        self.chain, self.system = chain, system
-        self.bounds = system.definition.bounds
-        fixed = {name: self.bounds[name][0] for name in system.structure.fixed}
-        self.values = {**system.definition.parameters, **fixed}
+    """`others` are constraints that the chain does not stand for, such as specifications."""
+
+    def __init__(self, chain: Chain, plant: Signed, others: Sequence[Constraint]) -> None:
+        self.chain, self.plant, self.others = chain, plant, others
+        self.system = system = plant.system
+        self.bounds, self.values = system.definition.bounds, numbers_of(system)
         self.kept = _kept.setdefault(system.structure, {})  # what outlives a change of parameters
-        self._fed = [j for j in chain.stages if any(chain.trays[j].fed) or chain.trays[j].heat]
+        self._fed = [j for j, t in chain.trays.items() if any(t.fed) or t.heat or t.made]
 
     @functools.cached_property
-    def others(self) -> list[Constraint]:
-        """The constraints that the chain does not stand for, such as specifications."""
-        constraints = self.system.definition.constraints
-        return [
-            c
-            for c in constraints
-            if c.name not in self.chain.equations and c.kind != Kind.REDUNDANT
-        ]
+    def has_unknown_feeds(self) -> bool:
+        trays = [self.chain.trays[j] for j in self._fed]
+        return any(self.unknowns(quantity) for tray in trays for quantity in (*tray.fed, tray.heat))
 
     def unknowns(self, expression: Expr) -> set[sympy.Symbol]:
         return {symbol for symbol in expression.free_symbols if symbol.name not in self.values}
@@ -54,21 +65,33 @@ class Setting:
 
     @functools.cached_property
     def temperatures(self) -> Interval:
+        T = self.chain.trays[1].T
+        if T.is_Symbol and T.name in self.values:
+            return around([self.values[T.name]])
         return self.hull(tray.T for tray in self.chain.trays.values())
+
+    @functools.cached_property
+    def pressures(self) -> tuple[float, ...]:
+        return tuple(dict.fromkeys(self.number(t.pressure) for t in self.chain.trays.values()))
 
     @functools.cached_property
     def flows(self) -> Interval:
         chain = self.chain
         phases = [*chain.liquid.values(), *chain.vapor.values(), chain.distillate, chain.bottoms]
-        return self.hull(phase.flow for phase in phases)
+        flows = [phase.flow for phase in phases]
+        return self.hull(flow for flow in flows if self.hull([flow])[0] >= 0.0)
 
     def feed_stages(self) -> list[int]:
         return [j for j in self._fed if any(self.chain.trays[j].fed)]
 
     def fed(self, stages: Sequence[int]) -> list[Expr]:
-        """The component flows that enter these stages from outside."""
-        feeds = [self.chain.trays[j].fed for j in self._fed if j in stages]
+        """The component flows that enter these stages from outside, or are made on them."""
+        trays = [self.chain.trays[j] for j in self._fed if j in stages]
+        feeds = [amounts for tray in trays for amounts in (tray.fed, tray.made) if amounts]
         return [sympy.Add(*(feed[i] for feed in feeds)) for i in range(self.chain.components)]
+
+    def inflow(self, stages: Sequence[int]) -> Expr:
+        return sympy.Add(*(self.chain.trays[j].inflow for j in self._fed if j in stages))
 
     def heat(self, stages: Sequence[int]) -> Expr:
         heats = [self.chain.trays[j].heat for j in self._fed if j in stages]

@@ -11,9 +11,13 @@ import sympy
 from sympy import Add, Expr
 
 from .._compile.definition import Kind
-from ..expressions import LogDifference, LogSum
-from ..structure import LEAST_FRACTION, LIQUID, VAPOR
-from .equilibrium import exp, log
+from .._kernels.interval import ENTIRE
+from ..expressions import LogDifference, LogSum, substituted
+from ..structure import LEAST_FRACTION, LIQUID, VAPOR, Phase
+from .equilibrium import HEAT_UNIT
+from .laws import exp, log
+from .legs import Leg
+from .open_tears import OpenTears
 from .route import Lookup, Route
 from .tears import Tears
 
@@ -21,33 +25,70 @@ from .tears import Tears
 class Steps:
     """Writes the stages into a route, and gives each variable of the chain a value in it."""
 
-    def __init__(self, route: Route, tears: Tears, check: Callable[[], None]) -> None:
-        self._route, self._tears, self._check = route, tears, check
-        self._chain, self._setting = chain, _ = route.chain, route.setting
+    def __init__(self, route: Route, leg: Leg, check: Callable[[], None]) -> None:
+        self._route, self._leg, self._check = route, leg, check
+        self._chain, self._setting = chain, _ = leg.chain, leg.setting
+        self.tears = tears = (OpenTears if leg.is_open else Tears)(route, leg)
         self._found: dict[int, Lookup] = {}
         self._drawn: list[list[Expr]] = []  # the logarithms of each side draw's flows
-        self.lookups: list[tuple[int, Lookup]] = []
-        self.linked: list[sympy.Symbol] = []
-        if route.is_one_sided:
-            self._arrive_at_top(self._march_up(1)[1])
+        self._lookups: list[tuple[int, Lookup]] = []
+        self._linked: set[int] = set()
+        self._note_amounts(chain.bottoms, tears.log_bottoms)
+        if leg.is_one_sided:
+            self._march_up(1)
         else:
+            self._note_amounts(chain.distillate, tears.log_rest)
             self._meet_at_feeds()
         if 0 in chain.trays and (chain.trays[0].T != 1 or chain.weights is None):
-            top = self._found[1].logs if route.is_one_sided else tears.log_rest
+            top = self._found[1].logs if leg.is_one_sided else tears.log_rest
             self._found[0] = self._look_up(0, LIQUID, top)
         if (j := chain.last + 1) in chain.trays and (
             chain.trays[j].T != 1 or chain.weights is None
         ):
             self._found[j] = self._look_up(j, VAPOR, tears.log_bottoms)
-        self._link_compositions()
+        for j in self._found:
+            self._link_tray(j)
         self._link_flows()
-        if route.has_implicit_flows and tears.anchor is not None:
+        if leg.is_one_sided:
+            self._arrive_at_top()
+        tears.close_ends()
+        if leg.has_implicit_flows and tears.anchor is not None:
             self._require_heat_balances(tears.anchor)
-        self._require_the_rest()
+        self._note_what_the_model_knows()
+
+    def _note_amounts(self, product: Phase, logs: Sequence[Expr]) -> None:
+        for fraction, weight, own in zip(product.fractions, self.tears.weights, logs, strict=True):
+            if not self._route.is_bound(fraction):
+                self._route.logarithms.amounts[product.flow, fraction] = own - log(weight)
 
     def _look_up(self, j: int, side: int, logs: Sequence[Expr]) -> Lookup:
-        self.lookups.append((j, self._route.look_up(j, side, logs)))
-        return self.lookups[-1][1]
+        """Tray j's equilibrium, where the flows on `side` are proportional to exp(logs)."""
+        needed, tray = self._leg.needed_heats(j), self._chain.trays[j]
+        equilibrium = self._leg.equilibrium(tuple((s, h.args[0], bool(d)) for s, h, d in needed))
+        patch = 2 * equilibrium.pressures.index(self._setting.number(tray.pressure)) + side
+        found = self._route.look_up(equilibrium, patch, logs, tray.inner)
+        heats = [heat for _, *both in needed for heat in both if heat]
+        self._route.heats |= {h: HEAT_UNIT * own for h, own in zip(heats, found.heats, strict=True)}
+        self._lookups.append((j, found))
+        return found
+
+    def _cross_open(self, cut: int, logs: Sequence[Expr]) -> list[Expr]:
+        """As `_cross` upward, with feeds and reactions of either sign."""
+        self._check()
+        route, crossed = self._route, []
+        scale, below = route.let(log(self.tears.rising[cut])), range(cut + 1, self._chain.last + 1)
+        for i, (flow, gained) in enumerate(zip(logs, self._setting.fed(below), strict=True)):
+            terms = route.logarithms.terms(gained)
+            leaving = [self.tears.log_bottoms[i], *(drawn[i] for drawn in self._drawn)]
+            flow = route.let(
+                LogSum(flow, _log_sum([*leaving, *(terms.taken if terms else ())]) - scale)
+            )
+            if terms is None:
+                flow += log(1 - route.let(gained) * exp(-flow - scale))
+            elif terms.added:
+                flow = LogDifference(flow, _log_sum(terms.added) - scale)
+            crossed.append(route.let(flow))
+        return crossed
 
     def _cross(self, cut: int, logs: Sequence[Expr], downward: bool) -> list[Expr]:
         """From the fractions of one stream at a cut, the flows of the other, per mole of the first.
@@ -56,7 +97,7 @@ class Steps:
         feed ahead, it is the first less the products ahead, which cancels less.
         """
         self._check()
-        route, tears = self._route, self._tears
+        route, tears = self._route, self.tears
         scale = route.let(log((tears.falling if downward else tears.rising)[cut]))
         above, below = map(
             self._setting.fed, (range(cut + 1), range(cut + 1, self._chain.last + 1))
@@ -73,23 +114,30 @@ class Steps:
             else:
                 flow = LogSum(flow, start[i] - scale)
                 if behind[i]:
-                    flow = LogDifference(flow, log(tears.weights[i] * behind[i]) - scale)
+                    flow = LogDifference(flow, tears.log_of(i, behind[i]) - scale)
             crossed.append(route.let(flow))
         return crossed
 
     def _march_up(self, top: int) -> dict[int, Lookup]:
-        chain, route, tears = self._chain, self._route, self._tears
+        chain, route, tears = self._chain, self._route, self.tears
         up: dict[int, Lookup] = {}
         for j in range(chain.last, top - 1, -1):
             if j == chain.last:
                 liquid, scale = tears.log_bottoms, -log(tears.bottoms)
             else:
-                liquid = self._cross(j, up[j + 1].logs, downward=False)
+                cross = (
+                    self._cross_open
+                    if self._leg.is_open
+                    else functools.partial(self._cross, downward=False)
+                )
+                liquid = cross(j, up[j + 1].logs)
                 scale = log(tears.rising[j]) - log(tears.falling[j])
             up[j] = self._look_up(j, LIQUID, liquid)
             if chain.trays[j].efficiency < 1.0:
                 up[j] = self._with_bypass(j, up, [flow + scale for flow in liquid])
             self._found[j] = up[j]
+            if self._leg.is_open:  # the feeds and reactions above may hang on this stage
+                self._link_tray(j)
             for _, side, drawn in self._setting.draws([j]):
                 logs = up[j].logs if side == VAPOR else [flow + scale for flow in liquid]
                 self._drawn.append([route.let(own + log(route.let(drawn.flow))) for own in logs])
@@ -106,6 +154,8 @@ class Steps:
         else:
             below = [log(fraction) if fraction else None for fraction in chain.vapor_below(j)]
         logs = []
+        for symbol, ideal in zip(chain.trays[j].ideal, up[j].logs, strict=False):
+            self._route.link(symbol, exp(ideal))
         for ideal, passing in zip(up[j].logs, below, strict=True):
             mixed = ideal + log(efficiency)
             logs.append(
@@ -114,15 +164,21 @@ class Steps:
             self._route.limit(logs[-1], high=0.0)
         return up[j]._replace(logs=logs)
 
-    def _arrive_at_top(self, first: Lookup) -> None:
+    def _arrive_at_top(self) -> None:
         """What does not go to the bottoms is in the distillate and the side draws."""
-        for i, rest in enumerate(self._tears.log_rest):
-            flows = [first.logs[i] + log(self._tears.distillate), *(d[i] for d in self._drawn)]
-            self._route.require(functools.reduce(LogSum, flows) - rest)
+        chain, tears = self._chain, self.tears
+        if self._leg.is_open:
+            leaving = [chain.distillate, chain.bottoms, *(draw.phase for draw in chain.draws)]
+            for i, fed in enumerate(self._setting.fed(chain.stages)):
+                self._route.require_balance(Add(*(p.flow * p.fractions[i] for p in leaving)) - fed)
+            return
+        for i, rest in enumerate(tears.log_rest):
+            flows = [self._found[1].logs[i] + log(tears.distillate), *(d[i] for d in self._drawn)]
+            self._route.require(_log_sum(flows) - rest)
 
     def _meet_at_feeds(self) -> None:
         route, fed = self._route, self._setting.feed_stages()
-        down = {1: self._look_up(1, VAPOR, self._tears.log_rest)}
+        down = {1: self._look_up(1, VAPOR, self.tears.log_rest)}
         for j in range(2, max(fed) + 1):
             down[j] = self._look_up(j, VAPOR, self._cross(j - 1, down[j - 1].logs, downward=True))
         self._found |= down
@@ -136,85 +192,116 @@ class Steps:
                 for (i, k), apart in one.apart.items():
                     tie(apart - other.logs[i] + other.logs[k])
 
-    def _fractions(self, apart: Mapping[tuple[int, int], Expr]) -> list[Expr]:
-        """Mole fractions, from the logarithms of the ratios of weighted ones."""
-        let, weights = self._route.let, self._tears.weights
+    def _fractions(self, apart: Mapping[tuple[int, int], Expr]) -> list[tuple[Expr, Expr]]:
+        """Mole fractions with their logarithms, from the log ratios of weighted ones."""
+        let, weights = self._route.let, self.tears.weights
         ratio = {pair: let(exp(difference)) for pair, difference in apart.items()}
         ratio |= {(k, i): 1 / value for (i, k), value in ratio.items()}
-        if self._route.weights:
+        if self._leg.weights:
             ratio = {(i, k): value * weights[k] / weights[i] for (i, k), value in ratio.items()}
         everyone = range(len(weights))
-        return [1 / let(Add(1, *(ratio[k, i] for k in everyone if k != i))) for i in everyone]
+        logs = {**apart, **{(k, i): -difference for (i, k), difference in apart.items()}}
+        if self._leg.weights:
+            logs = {(i, k): own + log(weights[k] / weights[i]) for (i, k), own in logs.items()}
+        found = []
+        for i in everyone:
+            others = [(k, i) for k in everyone if k != i]
+            whole = _log_sum([sympy.S.Zero, *(logs[pair] for pair in others)])
+            found.append((1 / let(Add(1, *(ratio[pair] for pair in others))), -whole))
+        return found
 
-    def _link(self, symbol: sympy.Symbol, value: Expr) -> None:
-        self.linked.append(self._route.let(value, symbol))
-
-    def _link_compositions(self) -> None:
-        chain = self._chain
-        for j, (side, apart, logs, T) in self._found.items():
-            self._check()
-            found = [exp(own) for own in logs]
-            if self._route.weights:
-                found = self._fractions({(i, k): logs[i] - logs[k] for i, k in apart})
-            phases = self._fractions(apart), found
-            (x, y), tray = phases if side == LIQUID else phases[::-1], chain.trays[j]
-            links = list(zip(tray.x, x, strict=False)) if j else []
-            links += zip(tray.y, y, strict=True) if j in chain.stages else []
-            for symbol, value in links + [(tray.T, T)] * tray.T.is_Symbol:
-                self._link(symbol, value)
+    def _link_tray(self, j: int) -> None:
+        if j in self._linked:
+            return
+        self._check()
+        self._linked.add(j)
+        (side, apart, logs, T, _), tray = self._found[j], self._chain.trays[j]
+        found = [(exp(own), own) for own in logs]
+        if self._leg.weights:
+            found = self._fractions({(i, k): logs[i] - logs[k] for i, k in apart})
+        phases = self._fractions(apart), found
+        x, y = phases if side == LIQUID else phases[::-1]
+        links = list(zip(tray.x, x, strict=False)) if j else []
+        links += zip(tray.y, y, strict=False) if j <= self._chain.last else []
+        for symbol, (value, logarithm) in links:
+            self._route.link(symbol, value, logarithm)
+        if tray.T.is_Symbol:
+            self._route.link(tray.T, T)
 
     def _link_flows(self) -> None:
-        chain, tears, weights = self._chain, self._tears, self._route.weights
-        self._link(chain.distillate.flow, tears.distillate)
-        self._link(chain.bottoms.flow, tears.bottoms)
+        chain, tears, weights, link = self._chain, self.tears, self._leg.weights, self._route.link
+        link(chain.distillate.flow, tears.distillate)
+        link(chain.bottoms.flow, tears.bottoms)
         for cut in chain.cuts:
             phases = chain.liquid[cut], chain.vapor[cut + 1]
             for phase, flows in zip(phases, (tears.falling, tears.rising), strict=True):
                 pairs = zip(weights or (), phase.fractions, strict=False)
-                self._link(phase.flow, flows[cut] / (Add(*(w * f for w, f in pairs)) or 1))
+                link(phase.flow, flows[cut] / (Add(*(w * f for w, f in pairs)) or 1))
 
     def _require_heat_balances(self, anchor: int) -> None:
         """The heat that rises through each cut differs from the anchor's by the feeds and draws."""
-        route, chain, tears = self._route, self._chain, self._tears
+        route, chain, tears, cuts = self._route, self._chain, self.tears, self._chain.cuts
 
-        def molar(heat: Expr) -> Expr:
-            return route.heats.get(heat) or route.let(heat)
+        def molar(phase: Phase) -> Expr:
+            return Add(
+                *(
+                    route.heats.get(h) or route.let(h)
+                    for h in (phase.molar_heat, phase.departure)
+                    if h
+                )
+            )
 
         def rising_heat(cut: int) -> Expr:
             self._check()
             if cut not in chain.liquid:
-                return tears.top * molar(chain.vapor[1].molar_heat)
-            liquid, above = molar(chain.liquid[cut].molar_heat), range(cut + 1)
-            heat = tears.net(cut) * liquid + route.let(self._setting.heat(above))
-            if cut in tears.rising:
-                heat += tears.rising[cut] * route.let(
-                    molar(chain.vapor[cut + 1].molar_heat) - liquid
-                )
+                return tears.top * molar(chain.vapor[1])
+            liquid, above = molar(chain.liquid[cut]), range(cut + 1)
+            heat = tears.net(cut) * liquid + route.let(
+                substituted(self._setting.heat(above), route.heats)
+            )
+            if cut in cuts:
+                heat += tears.rising[cut] * route.let(molar(chain.vapor[cut + 1]) - liquid)
             drawn = (draw.phase for draw in self._setting.draws(above))
-            return heat - Add(*(route.let(d.flow) * molar(d.molar_heat) for d in drawn))
+            return heat - Add(*(route.let(d.flow) * molar(d) for d in drawn))
 
         anchored = route.let(rising_heat(anchor))
-        for cut in sorted({*tears.rising, *tears.open_ends} - {anchor}):
+        for cut in sorted({*cuts, *tears.open_cuts} - {anchor}):
             route.require(rising_heat(cut) - anchored)
 
-    def _require_the_rest(self) -> None:
-        """Specifications and narrowed bounds, where they speak only of the chain."""
-        route, setting, chain = self._route, self._setting, self._chain
-        usual = dict.fromkeys((tray.T for tray in chain.trays.values()), setting.temperatures)
-        phases = [*chain.liquid.values(), *chain.vapor.values(), chain.distillate, chain.bottoms]
-        usual |= dict.fromkeys((phase.flow for phase in phases), setting.flows)
-        for symbol, value in chain.definitions.items():
-            if setting.unknowns(value) <= set(self.linked):
-                self._link(symbol, value.xreplace(route.heats))
-                usual[symbol] = -float("inf"), float("inf")
-        defining, linked = [v - s for s, v in chain.definitions.items()], set(self.linked)
-        for _, kind, expression in self._tears.unused:
-            if expression not in defining and setting.unknowns(expression) <= linked:
-                route.require(expression, kind)
-        for symbol in self.linked:
-            ends = zip(
-                (1, -1), setting.bounds[symbol.name], usual.get(symbol, (0.0, 1.0)), strict=True
-            )
-            for sign, bound, default in ends:
-                if bound not in (default, LEAST_FRACTION):
-                    route.require(sign * (symbol - bound), Kind.AT_LEAST_ZERO)
+    def require_bounds(self) -> None:
+        """Those that a user has narrowed."""
+        setting, chain = self._setting, self._chain
+        trays, phases = chain.trays.values(), [*chain.liquid.values(), *chain.vapor.values()]
+        usual = {f: (0.0, 1.0) for tray in trays for f in (*tray.x, *tray.y)}
+        usual |= dict.fromkeys((tray.T for tray in trays), setting.temperatures)
+        usual |= {p.flow: setting.flows for p in (*phases, chain.distillate, chain.bottoms)}
+        usual |= {s: ENTIRE for tray in trays if tray.duty for s in tray.duty.free_symbols}
+        for symbol in (symbol for symbol in self._route.linked if symbol in usual):
+            for sign, bound, default in zip(
+                (1, -1), setting.bounds[symbol.name], usual[symbol], strict=True
+            ):
+                if sign * bound > sign * default and bound != LEAST_FRACTION:
+                    self._route.require(sign * (symbol - bound), Kind.AT_LEAST_ZERO)
+
+    def _note_what_the_model_knows(self) -> None:
+        chain, tears, known = self._chain, self.tears, self._route.known
+        weights = [sympy.Rational(weight) for weight in tears.plain_weights]
+        leaving = [chain.distillate, *(draw.phase for draw in chain.draws)]
+        bottoms = [log(chain.bottoms.flow) + log(f) for f in chain.bottoms.fractions]
+        for i, split in enumerate(tears.splits):
+            known[split] = log(Add(*(p.flow * p.fractions[i] for p in leaving))) - bottoms[i]
+        if self._leg.is_open:
+            known |= zip(tears.log_bottoms, bottoms, strict=True)
+        for cut in chain.cuts:
+            pairs = zip(weights, (vapor := chain.vapor[cut + 1]).fractions, strict=True)
+            mean = Add(*(w * f for w, f in pairs)) if self._leg.weights else 1
+            known[tears.rising[cut]] = vapor.flow * mean
+        for j, lookup in self._lookups:
+            tray = chain.trays[j]
+            z = {LIQUID: tray.x or tray.y, VAPOR: tray.y}[lookup.side]
+            logs = [log(w * f) for w, f in zip(weights, z, strict=True)]
+            known |= {apart: logs[i] - logs[k] for (i, k), apart in lookup.apart.items()}
+
+
+def _log_sum(logs: Sequence[Expr]) -> Expr:
+    return functools.reduce(LogSum, logs)

@@ -11,7 +11,9 @@ from .._kernels.interval import ENTIRE, NON_NEGATIVE, Floats
 from .._kernels.sweep import narrow_balances, sweep
 from .._kernels.thiele import narrow_components
 from .._local.newton import never_stop
-from ..structure import LIQUID, VAPOR
+from ..expressions import Call
+from ..structure import LIQUID, VAPOR, Chain
+from .formulas import split_heat
 from .properties import MOST_PIECES, Properties
 from .setting import Setting
 from .smoothing import Smoothing
@@ -21,6 +23,14 @@ _SLOW = 0.7  # a sweep that leaves this share of the width calls for the smoothe
 _SMOOTHED = 1.0  # at most this mean width; wider ranges give it nothing
 _STALLED, _STALLED_WIDE = 0.8, 0.97  # the share that two sweeps leave, below and above that width
 _FIRST_TARGET, _FINEST = 1e-4, 1e-11
+
+
+def can_sweep(chain: Chain) -> bool:
+    """Their recurrences allow for no reactions, nor for the jumps between one liquid and two.
+    A phase has one range for the heat that is not linear in its fractions."""
+    phases = [*chain.liquid.values(), *chain.vapor.values()]
+    heats = {p.molar_heat.args[0] for p in phases if p.departure and isinstance(p.molar_heat, Call)}
+    return not (chain.is_reactive or chain.law.switches or any(split_heat(h)[1] for h in heats))
 
 
 class Sweeps:
@@ -39,9 +49,10 @@ class Sweeps:
         for j in chain.stages:
             profile.efficiency[j] = chain.trays[j].efficiency
         self._ties = Ties(setting, profile, check)
-        self._properties = Properties(setting, profile, self._trays)
+        self._properties = Properties(setting, profile, self._trays, check)
         check()
         self._smoothing = Smoothing.of(chain, profile, self._trays, self._ties)
+        self.sites = self._properties.sites
         self._blank = profile.cells.copy()
         self.is_covering = False  # whether wide ranges of compositions are cut into pieces
         self.is_ideal, self.width, self.is_gaining = self._properties.is_ideal, np.inf, False
@@ -52,19 +63,28 @@ class Sweeps:
     def propagate(self, ranges: Floats) -> bool:
         """Narrow by the equations beside the chain alone."""
         self.profile.cells[:] = self._blank
+        self._ties.reset()
+        return self._tie(ranges)
+
+    def _tie(self, ranges: Floats) -> bool:
         self._ties.load(ranges)
         if not self._ties.narrow():
             return False
-        ranges[:] = self._ties.ranges
+        self._ties.store(ranges)
         return True
 
-    def _refit(self) -> bool:
-        return self._properties.refit(MOST_PIECES if self.is_covering else 1, self._check)
+    def _refit(self, ranges: Floats) -> bool:
+        properties = self._properties
+        if properties.sites:
+            self._ties.store(ranges)
+            if not (properties.cover(ranges) and self._tie(ranges)):
+                return False
+        return properties.refit(MOST_PIECES if self.is_covering else 1, self._check)
 
-    def _sweep(self, is_thorough: bool) -> bool:
+    def _sweep(self, ranges: Floats, is_thorough: bool) -> bool:
         profile, properties = self.profile, self._properties
         return (
-            self._refit()
+            self._refit(ranges)
             and narrow_balances(profile)
             and (not is_thorough or properties.saturate())
             and narrow_by_heats(profile)
@@ -82,7 +102,7 @@ class Sweeps:
         widths: list[float] = []
         for done in range(most):
             self._check()
-            if not self._sweep(is_thorough=done % 2 == 0 or done < 3):
+            if not self._sweep(ranges, is_thorough=done % 2 == 0 or done < 3):
                 return False
             widths.append(width := mean_width(self.profile))
             stalled = _STALLED if width < _SMOOTHED else _STALLED_WIDE
@@ -90,7 +110,8 @@ class Sweeps:
             if not self.is_gaining or width < min(_FIRST_TARGET, 0.03 * widths[0]):
                 break
             is_slow = done and _SLOW * widths[-2] < width < _SMOOTHED
-            if is_slow and self._smoothing and not (self._refit() and self._smoothing()):
+            if is_slow and self._smoothing and not (self._refit(ranges) and self._smoothing()):
                 return False
-        self.width, ranges[:] = widths[-1], self._ties.ranges
+        self._ties.store(ranges)
+        self.width = widths[-1]
         return True

@@ -15,34 +15,51 @@ from .._compile.definition import Kind
 from .._kernels.interval import Interval
 from ..expressions import LogSum
 from ..structure import VAPOR
-from .equilibrium import exp, log
+from .laws import exp, log
+from .legs import Leg
 from .route import Route
 
 
 class Tears:
-    def __init__(self, route: Route) -> None:
-        self._route, self._setting, self._chain = route, route.setting, route.chain
-        chain = route.chain
-        self.unused = list(route.setting.others)  # those that are not built into the flows
-        self.is_weighted = bool(route.weights)
-        self.plain_weights = route.weights or [sympy.S.One] * chain.components
+    splits: Sequence[Expr] = ()
+
+    def __init__(self, route: Route, leg: Leg) -> None:
+        self._route, self._leg, self._setting, self._chain = route, leg, leg.setting, leg.chain
+        chain = leg.chain
+        self.plain_weights = leg.weights or [sympy.S.One] * chain.components
         self.weights = [route.let(weight) for weight in self.plain_weights]
         self._split_products()
         # The vapour that passes an end without a condenser or a reboiler is known.
-        ends = [(0, 0, 1, self.top), (chain.last, chain.last + 1, chain.last, sympy.S.Zero)]
-        self.open_ends = {
-            cut: rising
-            for cut, beyond, j, rising in ends
-            if beyond not in chain.trays and chain.has_heat_balance(j)
-        }
+        ends = (0, 0, 1), (chain.last, chain.last + 1, chain.last)
+        self.open_cuts = [
+            c for c, beyond, j in ends if beyond not in chain.trays and chain.has_heat_balance(j)
+        ]
         self.rising: dict[int, Expr] = {}
         self.falling: dict[int, Expr] = {}
         self.anchor: int | None = None
-        if chain.cuts or self.open_ends:
+        if chain.cuts or self.open_cuts:
             self._choose_flows()
+
+    @property
+    def distillate(self) -> Expr:
+        return self._distillate
+
+    @property
+    def top(self) -> Expr:
+        """The distillate, counted in the weights."""
+        return self._top
+
+    def _through_open(self, cut: int) -> Expr:
+        return sympy.S.Zero if cut else self.top
 
     def _weigh(self, amounts: Sequence[Expr]) -> list[Expr]:
         return [self._route.let(w * a) for w, a in zip(self.weights, amounts, strict=True)]
+
+    def log_of(self, i: int, amount: Expr) -> Expr:
+        """Of a component's amount in the feeds, counted in its weight."""
+        if self._setting.unknowns(amount):
+            return self._route.let(log(self.weights[i]) + self._route.logarithms.of(amount))
+        return log(self.weights[i] * amount)
 
     def _drawn(self, stages: range, side: int | None = None) -> Expr:
         draws = self._setting.draws(stages)
@@ -54,7 +71,7 @@ class Tears:
         """Use up an equation sum(slope * flow) + rest = 0. It must determine a flow on which
         some of these depend at the `wanted` rates."""
         setting = self._setting
-        for constraint in self.unused:
+        for constraint in self._route.unused:
             equation = constraint.expression
             if constraint.kind is not Kind.EQUATION or equation.has(sympy.Float):
                 continue  # SymPy would round a float in what follows
@@ -66,7 +83,7 @@ class Tears:
                 continue
             rate = Add(*(s * wanted.get(flow, 0) for s, flow in zip(slopes, flows, strict=True)))
             if rate.is_Rational and rate != 0 and equation.is_polynomial(*flows):
-                self.unused.remove(constraint)
+                self._route.unused.remove(constraint)
                 return [self._route.let(s / rate) for s in slopes], self._route.let(rest / rate)
         return None
 
@@ -74,34 +91,35 @@ class Tears:
         route, chain = self._route, self._chain
         amounts, drawn = self._setting.fed(chain.stages), self._drawn(chain.stages)
         self._fed = self._weigh(amounts)
-        self.splits = splits = [route.variable(-route.depth, route.depth) for _ in self._fed]
-        self.count = len(splits)
+        self.splits = splits = [route.tear(-route.depth, route.depth) for _ in self._fed]
         to_bottom = [route.let(-LogSum(split, sympy.S.Zero)) for split in splits]
         to_rest = [route.let(split + share) for split, share in zip(splits, to_bottom, strict=True)]
         self.log_shares = [*to_rest, *to_bottom]
         for share in self.log_shares:
             route.limit(share, high=0.0)
-        self.log_rest = [route.let(log(f) + s) for f, s in zip(self._fed, to_rest, strict=True)]
-        self.log_bottoms = [
-            route.let(log(f) + s) for f, s in zip(self._fed, to_bottom, strict=True)
-        ]
+        logs = [self.log_of(i, amount) for i, amount in enumerate(amounts)]
+        self.log_rest, self.log_bottoms = (
+            [route.let(f + s) for f, s in zip(logs, shares, strict=True)]
+            for shares in (to_rest, to_bottom)
+        )
         shares = [route.let(exp(share)) for share in to_rest]
         D = Add(*(f * share for f, share in zip(amounts, shares, strict=True))) - drawn
-        products = route.let(Add(*amounts) - drawn)
+        products = route.let(self._setting.inflow(chain.stages) - drawn)
         ends = chain.distillate.flow, chain.bottoms.flow
         if given := self._take_linear(ends, {ends[0]: 1, ends[1]: -1}):
             (_, of_bottoms), rest = given
             route.require(D + (known := route.let(rest + of_bottoms * products)))
             D = -known
-        self.distillate = route.let(D)
+        self._distillate = route.let(D)
         self.bottoms = route.let(products - self.distillate)
         weighted = Add(*(f * share for f, share in zip(self._fed, shares, strict=True)))
-        self.top = route.let(weighted) if route.weights else self.distillate
+        self._top = route.let(weighted) if self._leg.weights else self.distillate
 
     def net(self, cut: int) -> Expr:
         """The vapour flow less the liquid flow."""
         above = range(cut + 1)
-        fed = Add(*self._weigh(self._setting.fed(above)))
+        fed = self._setting.inflow(above)
+        fed = Add(*self._weigh(self._setting.fed(above))) if self._leg.weights else fed
         return self._route.let(self.top + self._route.let(self._drawn(above) - fed))
 
     def _anchor(self) -> tuple[int, Expr]:
@@ -110,44 +128,53 @@ class Tears:
         for cut in [*chain.cuts[-1:], *chain.cuts[:1]]:
             falling, rising = chain.liquid[cut].flow, chain.vapor[cut + 1].flow
             products = {chain.distillate.flow: self.distillate, chain.bottoms.flow: self.bottoms}
-            if route.weights:  # only flows of one composition keep their ratio when weighted
+            if self._leg.weights:  # only flows of one composition keep their ratio when weighted
                 products = {chain.distillate.flow: self.top} if cut == 0 else {}
                 products |= {chain.bottoms.flow: -self.net(cut)} if cut == chain.last else {}
                 products = products if len(products) == 1 else {}
             flows, wanted = [falling, rising, *products], {falling: 1, rising: 1}
-            if products and (given := self._take_linear(flows, wanted, bool(route.weights))):
+            if products and (given := self._take_linear(flows, wanted, bool(self._leg.weights))):
                 (of_falling, _, *slopes), rest = given
                 terms = [s * flow for s, flow in zip(slopes, products.values(), strict=True)]
                 return cut, of_falling * self.net(cut) - rest - Add(*terms)
-        if self.open_ends:
-            return next(iter(self.open_ends.items()))
-        self.count += 1
+        for cut in self.open_cuts[::-1] if self._setting.has_unknown_feeds else self.open_cuts:
+            return cut, self._through_open(cut)
         low, high = self._weighted_range()
-        return chain.cuts[0], exp(route.variable(math.log(low), math.log(high)))
+        return chain.cuts[0], exp(route.tear(math.log(low), math.log(high)))
 
     def _weighted_range(self) -> Interval:
-        weights, (low, high) = [float(w) for w in self._route.weights or [1]], self._setting.flows
+        weights, (low, high) = [float(w) for w in self._leg.weights or [1]], self._setting.flows
         return 0.99 * low * min(weights), 1.01 * high * max(weights)
 
     def _choose_flows(self) -> None:
         """The flows across each cut. Enthalpy balances leave them as further variables."""
-        route, cuts = self._route, self._chain.cuts
-        anchor, anchored = self._anchor()
-        self.anchor, anchored = anchor, route.let(anchored)
+        self.anchor, anchored = self._anchor()
+        self._anchored = self._route.let(anchored)
+        self.rising = {cut: self._rising(cut) for cut in self._chain.cuts}
+        self.falling = {cut: self._falling(cut) for cut in self._chain.cuts}
+
+    def _carried(self, cut: int) -> Expr:
+        route, anchor = self._route, self.anchor or 0
 
         def boiled(stages: range) -> Expr:
-            return route.let(self._setting.heat(stages)) - self._drawn(stages, VAPOR)
+            heat = route.let(self._setting.heat(stages)) / route.let(self._leg.latent_heat)
+            return heat - self._drawn(stages, VAPOR)
 
-        def carried(cut: int) -> Expr:
-            below, above = range(cut + 1, anchor + 1), range(anchor + 1, cut + 1)
-            return route.let(anchored + route.let(boiled(below) - boiled(above)))
+        below, above = range(cut + 1, anchor + 1), range(anchor + 1, cut + 1)
+        return route.let(self._anchored + route.let(boiled(below) - boiled(above)))
 
-        for cut in cuts:
-            is_free = route.has_implicit_flows and cut != anchor
-            self.rising[cut] = route.variable(*self._setting.flows) if is_free else carried(cut)
-        for cut, rising in self.open_ends.items():
-            if cut != anchor and not route.has_implicit_flows:
-                route.require(carried(cut) - rising)
-        self.falling = {cut: route.let(self.rising[cut] - self.net(cut)) for cut in cuts}
-        for flow in (*self.rising.values(), *self.falling.values()):
-            route.limit(flow, *self._weighted_range())
+    def _rising(self, cut: int) -> Expr:
+        is_free = self._leg.has_implicit_flows and cut != self.anchor
+        flow = self._route.variable(*self._setting.flows) if is_free else self._carried(cut)
+        self._route.limit(flow, *self._weighted_range())
+        return flow
+
+    def _falling(self, cut: int) -> Expr:
+        flow = self._route.let(self.rising[cut] - self.net(cut))
+        self._route.limit(flow, *self._weighted_range())
+        return flow
+
+    def close_ends(self) -> None:
+        for cut in self.open_cuts:
+            if cut != self.anchor and not self._leg.has_implicit_flows:
+                self._route.require(self._carried(cut) - self._through_open(cut))

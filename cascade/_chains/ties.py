@@ -6,13 +6,13 @@ import numpy as np
 import sympy
 from sympy import Expr
 
-from .._compile.sketch import Sketch
 from .._kernels.chain import Profile, cell_numbers, exchange
 from .._kernels.contract import Step, contract, new_workspace
 from .._kernels.interval import ENTIRE, Floats
 from ..expressions import Call
 from ..structure import LIQUID, VAPOR
 from .formulas import pressure_term
+from .lazy import LazySketch
 from .setting import Setting
 
 _STEPS = np.array(
@@ -23,12 +23,10 @@ _FORMS = np.array([Step.AFFINE])
 
 class Ties:
     def __init__(self, setting: Setting, profile: Profile, check: Callable[[], None]) -> None:
-        sketch, self._profile, self._size = Sketch(setting.values), profile, setting.system.size
-        for name in setting.system.names:
-            sketch.let(sketch.variable(*ENTIRE), sympy.Symbol(name))
+        sketch, self._profile = LazySketch(setting.system, setting.values), profile
         for _, kind, expression in setting.others:
             sketch.require(expression, kind)
-        for equation in _end_equations(setting):
+        for equation in end_equations(setting):
             sketch.require(equation)
         places, nodes = list[int](), list[int]()
         for part, expressions in _quantities(setting, profile):
@@ -36,6 +34,7 @@ class Ties:
             places += cell_numbers(profile, part[: len(expressions)]).tolist()
             nodes += map(sketch.node, expressions)
         layout, self.tape, self._whole = sketch.lay_out(nodes, check)
+        self._columns, self._size = sketch.columns(sketch.taken), len(sketch.taken)
         self._places, self._nodes = np.array(places), np.array([layout.place[n] for n in nodes])
         profile.cells[self._places] = ENTIRE
         self.box, self.work = self._whole.copy(), new_workspace(self.tape)
@@ -45,13 +44,14 @@ class Ties:
         ties = zip(self._places.tolist(), self._nodes.tolist(), strict=True)
         return {cell: node for cell, node in ties if node < self._size}
 
-    @property
-    def ranges(self) -> Floats:
-        return self.box[: self._size]
+    def reset(self) -> None:
+        self.box[:] = self._whole
 
     def load(self, ranges: Floats) -> None:
-        self.box[:] = self._whole
-        self.ranges[:] = ranges
+        self.box[: self._size] = ranges[self._columns]
+
+    def store(self, ranges: Floats) -> None:
+        ranges[self._columns] = self.box[: self._size]
 
     def narrow(self) -> bool:
         cells = self._profile.cells
@@ -75,6 +75,7 @@ def _quantities(setting: Setting, profile: Profile) -> Iterator[tuple[Floats, Se
     for j, tray in chain.trays.items():
         yield profile.z[LIQUID, j], tray.x
         yield profile.z[VAPOR, j], tray.y
+        yield profile.ideal[j], tray.ideal
         yield profile.fed[j], tray.fed if any(tray.fed) else ()
         if tray.T != 1:
             yield profile.T[j:], [tray.T]
@@ -87,6 +88,8 @@ def _quantities(setting: Setting, profile: Profile) -> Iterator[tuple[Floats, Se
     for side, phases in ((LIQUID, chain.liquid), (VAPOR, chain.vapor)):
         for j, phase in phases.items():
             yield profile.flow[side, j - side :], [phase.flow]
+            if not phase.is_saturated and chain.needed_heat(side, j) is not None:
+                yield profile.mixing[side, j:], [phase.departure]
     for j, side in {draw[:2] for draw in chain.draws}:
         yield (
             profile.drawn[side, j:],
@@ -97,14 +100,13 @@ def _quantities(setting: Setting, profile: Profile) -> Iterator[tuple[Floats, Se
     yield profile.net[chain.last, -1:], [-chain.bottoms.flow]
 
 
-def _end_equations(setting: Setting) -> Iterator[Expr]:
+def end_equations(setting: Setting) -> Iterator[Expr]:
     """The balances and sums of what specifications speak of. Solved together with those, they
     give flows that propagation alone would not."""
     chain = setting.chain
 
     def removed(stages: range) -> Expr:
-        fed = [-amount for j in stages for amount in chain.trays[j].fed if amount]
-        return _sum(*(draw.phase.flow for draw in setting.draws(stages)), *fed)
+        return _sum(*(draw.phase.flow for draw in setting.draws(stages)), -setting.inflow(stages))
 
     yield _sum(chain.distillate.flow, chain.bottoms.flow, removed(chain.stages))
     for cut in {*chain.cuts[:1], *chain.cuts[-1:]}:

@@ -145,11 +145,11 @@ def _leaf_worth_cutting(atlas: Atlas, count: int, tolerance: float) -> int:
 
 
 @spliced
-def look_up(atlas: Atlas, root: int, budget: int, tolerance: float) -> bool:
+def look_up(atlas: Atlas, root: int, budget: int, tolerance: float) -> int:
     """Enclose the outputs in `atlas.fit` over its region, from a root patch.
 
     Opens patches that meet the region until `budget` of them cover it, or all are within
-    `tolerance`. False if the region holds no equilibrium.
+    `tolerance`. Returns their number, which is 0 if the region holds no equilibrium.
     """
     members = atlas.fit.members
     members[0], count, is_done = root, 1, False
@@ -166,4 +166,4 @@ def look_up(atlas: Atlas, root: int, budget: int, tolerance: float) -> bool:
             kept += 1
     if kept:
         fit_members(atlas.patches, atlas.fit, kept)
-    return kept > 0
+    return kept

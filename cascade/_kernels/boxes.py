@@ -1,6 +1,6 @@
 """Questions about boxes that a search asks too often to leave to NumPy."""
 
-from .interval import EMPTY, Floats, Indices, hull, load, narrow, store
+from .interval import Floats, Indices, hull, load, store
 from .jit import inner, kernel
 
 
@@ -63,23 +63,3 @@ def find_neighbours(tree: Floats, count: int, box: Floats, margin: float, found:
         place += span
         span = place & -place  # the largest node that starts here
     return number
-
-
-@kernel
-def narrow_to_cells(cells: Floats, groups: Indices, box: Floats, found: Floats) -> bool:
-    """Narrow each group of variables to the hull of the cells that it meets. False if it meets
-    none. `found` is scratch, an interval for each variable of a group."""
-    for group in groups:
-        for i in range(len(group)):
-            store(found, i, EMPTY)
-        for cell in cells:
-            meets = True
-            for i, variable in enumerate(group):
-                meets = meets and cell[i, 0] <= box[variable, 1] and box[variable, 0] <= cell[i, 1]
-            if meets:
-                for i in range(len(group)):
-                    store(found, i, hull(load(found, i), load(cell, i)))
-        for i, variable in enumerate(group):
-            if not narrow(box, variable, load(found, i)):
-                return False
-    return True

@@ -11,7 +11,19 @@ import numpy as np
 
 from .interval import Floats, Indices
 from .jit import kernel
-from .operations import EXP, LINEAR, LOG, POWER, PRODUCT, RECIPROCAL, SQRT, SQUARE
+from .operations import (
+    EXP,
+    LINEAR,
+    LOG,
+    MAXIMUM,
+    POWER,
+    PRODUCT,
+    RECIPROCAL,
+    SELECT,
+    SIGN,
+    SQRT,
+    SQUARE,
+)
 from .rounding import EPS, INF, TINY
 from .tape import Tape
 
@@ -65,6 +77,14 @@ def sample_values(tape: Tape, sample: Sample) -> bool:
             elif op == POWER and x > 0.0:
                 z = math.pow(x, p)
                 slope[first] = p * z / x
+            elif op == MAXIMUM and x != value[tape.operand[first + 1]]:
+                z = max(x, value[tape.operand[first + 1]])
+                slope[first], slope[first + 1] = z == x, z != x
+            elif op == SIGN and abs(x) > noise[tape.operand[first]]:
+                z, slope[first] = math.copysign(1.0, x), 0.0
+            elif op == SELECT:
+                z = value[tape.operand[first + (1 if x else 2)]]
+                slope[first], slope[first + 1], slope[first + 2] = 0.0, x, 1.0 - x
             else:
                 return False
             doubt += 2.0 * EPS * abs(z) + TINY

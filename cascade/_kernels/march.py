@@ -7,7 +7,7 @@ error, and the outputs. The lookup writes the coefficients of the last two for t
 from .affine import extend_forms, start_forms
 from .atlas import Atlas, look_up
 from .cells import FARTHEST, Fit
-from .interval import ENTIRE, Floats, Indices, load, narrow, point, store
+from .interval import EMPTY, ENTIRE, Floats, Indices, hull, load, narrow, point, store
 from .jit import inner, kernel
 from .tape import Forms, Tape
 
@@ -39,12 +39,22 @@ def _write_stage(tape: Tape, box: Floats, common: int, fit: Fit, is_known: bool)
     return True
 
 
+@inner
+def _note_cells(atlas: Atlas, count: int, found: Floats) -> None:
+    for variable in range(len(found)):
+        reached = EMPTY if count else ENTIRE
+        for patch in atlas.fit.members[:count]:
+            reached = hull(reached, load(atlas.variables[patch // 2], variable))
+        store(found, variable, reached)
+
+
 @kernel
 def march(
     tape: Tape,
     box: Floats,
     forms: Forms,
     stages: Indices,
+    cells: Floats,
     atlas: Atlas,
     budget: int,
     tolerance: float,
@@ -54,7 +64,8 @@ def march(
     """Compute the forms from node `done` through stages of one atlas, and if `is_last` to the end.
     Returns the node to go on from, or -1 if the box holds no solution.
 
-    `stages` has a line a stage: its first node, and the root patch to look it up in.
+    `stages` has a line a stage: its first node, and the root patch to look it up in. `cells` gets
+    the ranges of the atlas's variables on each stage.
     """
     components = len(atlas.fit.region)
     if done == 0:
@@ -66,8 +77,10 @@ def march(
         if not extend_forms(tape, box, forms, done, common):
             return -1
         is_covered = _read_region(box, first, atlas.fit.region)
-        if is_covered and not look_up(atlas, patch, budget, tolerance):
+        count = look_up(atlas, patch, budget, tolerance) if is_covered else 0
+        if is_covered and not count:
             return -1
+        _note_cells(atlas, count, cells[stage])
         if not _write_stage(tape, box, common, atlas.fit, is_covered):
             return -1
         done = common

@@ -17,6 +17,7 @@ from .interval import ZERO, Floats, Indices, Interval, add, load, meet, mul, poi
 from .jit import inner, spliced
 from .propagate import backward
 from .relaxation import relax, weighted_range
+from .rivals import Rivals, choose_rival, new_rivals
 from .rounding import INF, dot_error, sum_bound
 from .tape import Tape
 
@@ -32,6 +33,8 @@ class Survey(NamedTuple):
     mix: Floats  # a combination of the observations
     dense: Floats  # [component, symbol]: scratch; the last line is the form of `mix`
     gram: Floats
+    urgency: Floats  # by variable: the factor on its width when a cut is chosen
+    rivals: Rivals
 
 
 def new_survey(tape: Tape, whole: Floats, observed: Indices, components: int) -> Survey:
@@ -46,6 +49,8 @@ def new_survey(tape: Tape, whole: Floats, observed: Indices, components: int) ->
         np.zeros(len(observed)),
         np.zeros((components + 1, tape.symbols)),
         np.zeros((components, components + 1)),
+        np.ones(tape.variables),
+        new_rivals(tape),
     )
 
 
@@ -53,6 +58,7 @@ def new_survey(tape: Tape, whole: Floats, observed: Indices, components: int) ->
 def contract_cell(survey: Survey, variables: Floats) -> bool:
     """Narrow a cell's variables and reduce the forms of the observations. False if it is empty."""
     tape, box, work = survey.tape, survey.box, survey.work
+    choose_rival(tape, survey.rivals, variables)
     for node in range(len(box)):
         store(
             box, node, load(variables, node) if node < tape.variables else load(survey.whole, node)
@@ -79,7 +85,7 @@ def contract_cell(survey: Survey, variables: Floats) -> bool:
 
 
 @inner
-def _take_mix(survey: Survey, dense: Floats) -> Interval:
+def take_mix(survey: Survey, dense: Floats) -> Interval:
     """Write the form of the combination `mix` to `dense`, return its range, and clear `mix`."""
     for j in range(len(dense)):
         dense[j] = 0.0
@@ -148,7 +154,7 @@ def _fit_output(
 ) -> Interval:
     """Write the slopes of a target in u, and return its offset."""
     _add_target(survey, side, chart, output, base)
-    _take_mix(survey, survey.dense[-1])
+    take_mix(survey, survey.dense[-1])
     _regress(survey, slopes)
     _add_target(survey, side, chart, output, base)
     balance = 0.0
@@ -157,7 +163,7 @@ def _fit_output(
     slopes[chart] += balance
     for i, slope in enumerate(slopes):
         _add_fraction(survey, side, i, -slope)
-    return _take_mix(survey, survey.dense[-1])
+    return take_mix(survey, survey.dense[-1])
 
 
 @inner
@@ -165,7 +171,7 @@ def _main_component(survey: Survey, side: int) -> int:
     main, most = 0, -INF
     for i in range(len(survey.gram)):
         _add_fraction(survey, side, i, 1.0)
-        least = _take_mix(survey, survey.dense[-1])[0]
+        least = take_mix(survey, survey.dense[-1])[0]
         if least > most:
             main, most = i, least
     return main
@@ -180,7 +186,7 @@ def draw_patch(survey: Survey, patches: Patches, fit: Fit, patch: int) -> None:
         for j in range(i):
             _add_fraction(survey, side, i, 1.0)
             _add_fraction(survey, side, j, -1.0)
-            low, high = _take_mix(survey, survey.dense[-1])
+            low, high = take_mix(survey, survey.dense[-1])
             patches.apart[patch, i, j] = min(high, FARTHEST)
             patches.apart[patch, j, i] = min(-low, FARTHEST)
     choose_chart(patches, patch)
@@ -189,7 +195,7 @@ def draw_patch(survey: Survey, patches: Patches, fit: Fit, patch: int) -> None:
         if survey.box[i, 0] > 0.0:  # no slope can stand on the logarithm of zero
             _add_fraction(survey, side, i, 1.0)
             _add_fraction(survey, side, chart, -1.0)
-        _take_mix(survey, survey.dense[i])
+        take_mix(survey, survey.dense[i])
     for output in range(outputs):
         offset = _fit_output(survey, side, chart, output, base, fit.slopes[output])
         store(fit.offsets, outputs if output == base else output, offset)
@@ -210,13 +216,17 @@ def choose_cut(survey: Survey, variables: Floats) -> tuple[int, float]:
     best, widest, cut = -1, 1e-11, 0.0
     for variable in range(len(variables)):
         low, high = load(variables, variable)
-        if variable < components:
-            richest = survey.box[survey.observed[components + variable], 1]
+        least, most = load(survey.whole, variable)
+        if least == 0.0 and most == 1.0:
+            is_own = variable < components
+            richest = survey.box[survey.observed[components + variable], 1] if is_own else 0.0
             gain = math.sqrt(max(1.0, min(math.exp(richest), 1.0 / high, 25.0)))
             width = gain * (math.sqrt(high) - math.sqrt(low))
             middle = (0.5 * math.sqrt(low) + 0.5 * math.sqrt(high)) ** 2
         else:
-            width, middle = 2.0 * (high - low) / high, 0.5 * low + 0.5 * high
+            size = high if least > 0.0 else max(-low, high, 1.0)
+            width, middle = 2.0 * (high - low) / size, 0.5 * low + 0.5 * high
+        width *= survey.urgency[variable]
         if width > widest and low < middle < high:
             best, widest, cut = variable, width, middle
     return best, cut

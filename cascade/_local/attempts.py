@@ -1,22 +1,24 @@
 """From a starting point to a root: Newton's method, after pseudo-time or least squares."""
 
 import functools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from .._boxes import middle
 from .._compile.system import System
 from .._kernels.interval import Floats
 from .._kernels.rounding import EPS
+from ..guide import Guide
 from .failures import Failures
 from .function import Function, magnitudes
 from .least_squares import least_squares
 from .newton import Checkpoint, newton
 from .proof import Krawczyk
 from .roots import Judge, Root
-from .transient import Holdups, Pace, holdup_entries, settle
+from .transient import Pace, holdup_entries, settle
 
-_ITERATIONS = 100
+_ITERATIONS, _MOST_AMENDS = 100, 12
 _CAREFUL = [Pace(0.01, 500), Pace(0.002, 1500)]
 _BOLD, _LARGE = Pace(0.1, 500), 1000  # tried first with more unknowns, as fronts have far to go
 # Where a front can lie almost anywhere, as in a tall column with a sharp split, Newton's steps
@@ -26,25 +28,46 @@ _TIDYING = Pace(1e-3, 8, 0.0, 1e6, 1e6)
 
 
 class Attempts:
-    def __init__(self, system: System, holdups: Callable[[], Holdups], check: Checkpoint) -> None:
+    """Unless it `vets`, it is for the caller to ask the guide whether it admits a root."""
+
+    def __init__(self, system: System, guide: Guide, check: Checkpoint, vets: bool = True) -> None:
         self._system, self._function, self._check = system, Function(system), check
-        self._judge, self._holdups = Judge(self._function), holdups
+        self._judge, self._guide, self._vets = Judge(self._function), guide, vets
         self.failures = Failures(self._function)
 
     @functools.cached_property
     def _holdup_entries(self) -> Floats | None:
-        holdups = self._holdups()
+        holdups = self._guide.holdups()
         return holdup_entries(self._system, holdups) if holdups else None
 
     def first_root(self, starts: Iterable[Floats]) -> Root | None:
         """The first root that is a solution of the model."""
         for start in starts:
-            self._check()
-            for root in self._roots(start):
-                if root.is_solution:
+            for _ in range(_MOST_AMENDS):
+                root, amended = self._from(start)
+                if root is not None:
                     return root
-                self.failures.note_rejected(root.box)
+                if amended is None:
+                    break
+                start = amended
         return None
+
+    def _from(self, start: Floats) -> tuple[Root | None, Floats | None]:
+        """A solution, or else a better start if the guide has one."""
+        self._check()
+        system = self._system
+        for root in self._roots(start):
+            point = middle(root.box)
+            amended = self._guide.amend(dict(zip(system.names, point.tolist(), strict=True)))
+            if amended is None:
+                if self._vets:
+                    root.vet(self._guide, system)
+                if root.is_solution:
+                    return root, None
+            self.failures.note_rejected(root.box)
+            if amended is not None:
+                return None, np.clip([amended[name] for name in system.names], *system.domain.T)
+        return None, None
 
     def _roots(self, start: Floats) -> Iterator[Root]:
         function, domain = self._function, self._system.domain

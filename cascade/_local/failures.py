@@ -1,11 +1,14 @@
 """What the local solver's failed attempts came to, in words."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._checks import listing
 from .._kernels.interval import Floats
 from .function import Function
 
+_RUNAWAY = 1e30  # a point with such a residual tells nothing
 _NEARLY = 1e-7  # residuals below this, alone or beside their terms, do not look like a failure
 
 
@@ -18,7 +21,7 @@ class Failures:
     def note_point(self, x: Floats) -> None:
         """A point at which an attempt ended without a root."""
         residuals = self._function.rough.at(x)
-        if residuals is None:
+        if residuals is None or not np.abs(residuals).max() < _RUNAWAY:
             return
         misfit = self._function.misfit(x)
         if self._closest is None or misfit.sum() < self._closest[0]:
@@ -31,11 +34,11 @@ class Failures:
             is_equation = np.arange(len(low)) < self._system.tape.equations
             self._rejected += np.flatnonzero((high < 0.0) | (is_equation & (low > 0.0))).tolist()
 
-    def out_of_time(self, seconds: float) -> str:
+    def out_of_time(self, seconds: float, notes: Sequence[str]) -> str:
         opening = f"solve found no solution within its time_limit of {seconds:g} s."
-        return " ".join([opening, *self._findings(), "Allow more time, or give a guess."])
+        return " ".join([opening, *notes, *self._findings(), "Allow more time, or give a guess."])
 
-    def complaint(self) -> str:
+    def complaint(self, notes: Sequence[str]) -> str:
         opening, findings = "solve did not converge to a solution.", self._findings()
         if self._came_close():
             opening = (
@@ -45,7 +48,7 @@ class Failures:
         if not findings:
             findings = ["The equations were undefined or had no root in bounds wherever it tried."]
         advice = "Give a guess, or use solve_all to learn whether a solution exists."
-        return " ".join([opening, *findings, advice])
+        return " ".join([opening, *notes, *findings, advice])
 
     def _came_close(self) -> bool:
         if self._closest is None:

@@ -18,6 +18,7 @@ from .newton import Checkpoint, never_stop
 from .preconditioners import Defect, Dense, Preconditioner, Sparse
 
 _ALWAYS_DENSE = 100  # unknowns
+_COSTLY = 1000  # beyond this, a dense test that has failed waits for far narrower boxes
 _MOST_DENSE = 2500  # the dense test takes their square in time, or more
 
 
@@ -26,6 +27,7 @@ class Krawczyk:
 
     def __init__(self, function: Function, x: Floats, check: Checkpoint = never_stop) -> None:
         self._function, self._x, self._check = function, x, check
+        self._too_wide = np.full(function.size, np.inf)  # where the dense test last failed
 
     @functools.cached_property
     def _dense(self) -> Dense:
@@ -69,10 +71,15 @@ class Krawczyk:
 
     def at_most_one_root(self, box: Floats) -> bool:
         for preconditioner in self._preconditioners():
+            is_costly = isinstance(preconditioner, Dense) and len(box) > _COSTLY
+            if is_costly and not np.mean(widths(box) < 0.2 * self._too_wide) > 0.5:
+                return False
             times = preconditioner.regularity_defect(box)
             if times is None:
                 return False
             growth = _growth(times, widths(box) + FAINTEST)
+            if is_costly and growth >= 1.0:
+                self._too_wide = widths(box)
             if growth < 1.0 or growth > preconditioner.most_excess:
                 return growth < 1.0
         return False
@@ -83,10 +90,10 @@ def _growth(times: Defect, first: Floats) -> float:
     weights = first
     for _ in range(8):
         image = times(weights)
-        is_smaller = image < weights
+        is_smaller, ratios = image < weights, image / weights
         if is_smaller.all():
             return 0.0
         if not is_smaller.any():
             break  # the spectral radius is at least 1, so no weights will do
         weights = image + 1e-3 * first
-    return float(np.nan_to_num(np.median(image / weights), nan=np.inf).clip(1.0))
+    return float(np.nan_to_num(np.median(ratios), nan=np.inf).clip(1.0))

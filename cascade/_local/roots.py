@@ -12,6 +12,7 @@ from .._compile.system import System
 from .._kernels import operations as ops
 from .._kernels.contract import Step, contract, new_workspace
 from .._kernels.interval import Floats, Indices
+from ..guide import Guide
 from ..solution import Solution
 from .exact import constraints_at_roundest
 from .function import Function
@@ -24,7 +25,8 @@ class Standing(Enum):
     ON_BOUNDARY = "on the boundary"
     UNCLEAR = "within rounding of a strict inequality, or of a constraint without variables"
     AT_A_JUMP = "within rounding of a jump"
-    OUTSIDE = "outside a bound or an inequality"
+    UNVOUCHED = "neither admitted nor refused by the model's guide"
+    OUTSIDE = "outside a bound or an inequality, or refused by the guide"
     CONTRADICTED = "refuted by a redundant equation"
 
 
@@ -36,10 +38,18 @@ class Root:
     standing: Standing
     proved: bool = True
     is_met: bool = False  # whether a search has cleared a box that holds it
+    is_vetted: bool = False  # whether the model's guide has been asked
 
     @property
     def is_solution(self) -> bool:
         return self.standing in (Standing.INSIDE, Standing.ON_BOUNDARY)
+
+    def vet(self, guide: Guide, system: System) -> None:
+        if self.is_solution and not self.is_vetted:
+            verdicts = {True: self.standing, False: Standing.OUTSIDE, None: Standing.UNVOUCHED}
+            verdict = guide.admits(self.solution(system)) if guide.has_side_condition else True
+            self.standing = verdicts[verdict]
+        self.is_vetted = True
 
     def solution(self, system: System) -> Solution:
         lower, upper = self.box.T

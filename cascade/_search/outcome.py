@@ -54,6 +54,7 @@ def undecided(search: Search) -> list[Region]:
     reasons = {
         Standing.UNCLEAR: Reason.CONSTANT_CONSTRAINT if is_open else Reason.STRICT_INEQUALITY,
         Standing.AT_A_JUMP: Reason.NOT_SMOOTH,
+        Standing.UNVOUCHED: Reason.SIDE_CONDITION,
     }
     unclear = (root for root in search.prover.roots if root.standing in reasons)
     troubles = search.undecided.regions + [Trouble(r.box, reasons[r.standing]) for r in unclear]
@@ -83,7 +84,7 @@ def restore(search: Search, found: Sequence[Solution], regions: Sequence[Region]
 
     for solution in found:
         standing = Standing.ON_BOUNDARY if solution.on_boundary else Standing.INSIDE
-        search.prover.add(Root(box_of(solution), standing))
+        search.prover.add(Root(box_of(solution), standing, is_vetted=True))
     for region in regions:
         if region.reason is Reason.NOT_SEARCHED:
             place = region._place or {}
@@ -91,5 +92,7 @@ def restore(search: Search, found: Sequence[Solution], regions: Sequence[Region]
             search.stack.append(Task(box, place.get("share", 0.0)))
         elif region.reason in (Reason.STRICT_INEQUALITY, Reason.CONSTANT_CONSTRAINT):
             search.prover.add(Root(box_of(region), Standing.UNCLEAR))
+        elif region.reason is Reason.SIDE_CONDITION:
+            search.prover.add_box(box_of(region))
         else:
             search.undecided.regions.append(Trouble(box_of(region), region.reason))

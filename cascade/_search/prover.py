@@ -27,7 +27,7 @@ class Prover:
         self._boxes = Shelf(system.size)
         self._test_at = functools.lru_cache(maxsize=8)(self._new_test)
         if system.size == 0:  # every variable is fixed, and that point is the one root
-            self.add(Root(system.domain, self._judge.standing(system.domain)))
+            self.add_box(system.domain)
 
     def _new_test(self, root: int) -> Krawczyk:
         return Krawczyk(self.function, middle(self.roots[root].box), self._check)
@@ -46,6 +46,10 @@ class Prover:
                 if not any(self._is_same(known, root.box) for known in near):
                     self.undecided.add(Trouble(root.box, Reason.SINGULAR))
 
+    def add_box(self, box: Floats) -> None:
+        """Keep the root that a box is proved to hold."""
+        self.add(Root(box, self._judge.standing(box)))
+
     def _is_same(self, known: int, box: Floats) -> bool:
         """Whether the one root in a box is a known one. It is if either box holds the other."""
         boxes = box, self.roots[known].box
@@ -59,7 +63,7 @@ class Prover:
         if converged and not self._boxes.meeting(padded(x[:, None], 1e-14 * np.abs(x))):
             box = Krawczyk(self.function, x, self._check).enclose_root()
             if box is not None:
-                self.add(Root(box, self._judge.standing(box)))
+                self.add_box(box)
 
     def clears(self, box: Floats) -> bool:
         """Whether the box is proved to hold no root but a known one."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import _checks
 from .._compile.definition import Definition, Fingerprint
-from .._limits import Limits, Stop
+from .._limits import Limits, Stop, enclosing
 from .._progress import ProgressBar
 from .._tables import count
 from .._workers import Crew
@@ -28,6 +28,7 @@ from .spaces import choose_space
 from .warm import load_kernels
 
 Path = str | os.PathLike[str]
+_VETTING_OVERTIME = 1.0
 
 
 def solve_all(
@@ -167,6 +168,7 @@ class _Run(Drive):
         if is_wider:
             self._notes.append("The limits are wider than in the saved search, so it began anew.")
         self._announced = len(search.prover.roots) if earlier and earlier.solutions else 0
+        self._vetted = 0
         self._net = SafetyNet(model.guide if has_net else Guide(), search, limits)
 
     def _begin(self) -> None:
@@ -185,8 +187,16 @@ class _Run(Drive):
     def _findings(self) -> str:
         return count(sum(root.is_solution for root in self._search.prover.roots), "solution")
 
+    def _vet(self) -> None:
+        """Ask the guide about new roots. One that it has no time for stays undecided."""
+        for root in self._search.prover.roots[self._vetted :]:
+            with enclosing(self._limits.lenient(_VETTING_OVERTIME)):
+                root.vet(self._model.guide, self._system)
+            self._vetted += 1
+
     def _report(self, bar: ProgressBar) -> None:
         roots = self._search.prover.roots
+        self._vet()
         while self._on_solution and self._announced < len(roots):
             self._announced += 1
             new = outcome.solutions(self._system, [roots[self._announced - 1]])
@@ -197,6 +207,7 @@ class _Run(Drive):
 
     def result(self, stopped_by: str | None) -> Result:
         search = self._search
+        self._vet()
         notes = [*self._notes, *outcome.notes(search), *self._worker_notes()]
         with np.errstate(all="ignore"):
             pending = outcome.pending(search, self._unfinished())

@@ -59,7 +59,7 @@ class SafetyNet:
             enclosing(Limits(seconds).check) as check,
         ):
             starts = Starts(system, self._guide.starts(check)).likely()
-            root = Attempts(system, self._guide.holdups, check).first_root(starts)
+            root = Attempts(system, self._guide, check, vets=False).first_root(starts)
             self._tries = []
             if root is not None and root.proved:
                 prover.add(root)

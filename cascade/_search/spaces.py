@@ -5,15 +5,18 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from .._chains.legs import DEEPEST
+from .._chains.parts import Plant
 from .._chains.setting import Setting
-from .._chains.sweeps import Sweeps
+from .._chains.sites import Sites
+from .._chains.sweeps import Sweeps, can_sweep
+from .._compile.definition import Kind
 from .._compile.system import System
 from ..model import Model
-from ..structure import LEAST_FRACTION, Chain, Repeated
+from ..structure import LEAST_FRACTION, Chain
 from . import classic
 from .contractors import Contractor, Resting
 from .general import GeneralSpace
-from .paving import Paving
 from .space import Space
 from .structured import StructuredSpace
 
@@ -27,34 +30,38 @@ def choose_space(
     system = _below_the_floor(system, chains)
     if method in classic.METHODS:
         return classic.ClassicSpace(system, method), []
-    settings = [Setting(chain, system) for chain in chains] if method != "general" else []
-    obstacle = _obstacle(settings[0]) if len(settings) == 1 == len(patterns) else ""
-    if obstacle is None:
-        return StructuredSpace(settings[0], check), []
-    extra: list[Contractor] = [
-        Resting(Sweeps(setting, check), system.size)
-        for setting in settings
-        if setting.chain.last > 1
-    ]
-    for pattern in patterns:
-        if isinstance(pattern, Repeated):
-            extra += Paving.of(pattern, system)
-    return GeneralSpace(system, extra), [f"The general search ran, because {obstacle}."] * bool(
-        obstacle
-    )
+    plant, notes = Plant(patterns, system), []
+    if plant.chains and method != "general":
+        if (obstacle := _obstacle(plant)) is None:
+            depth = f"Traces are followed down to a mole fraction of exp(-{DEEPEST:,.0f})."
+            return StructuredSpace(plant, check), [] if plant.bounds_traces else [depth]
+        notes = [f"The general search ran, because {obstacle}."]
+    return GeneralSpace(system, _helpers(plant, method != "general", check)), notes
 
 
-def _obstacle(setting: Setting) -> str | None:
-    """What keeps a chain from standing for its whole model."""
-    chain, system = setting.chain, setting.system
+def _obstacle(plant: Plant) -> str | None:
+    """What keeps the chains from leading the search."""
+    system = plant.system
     if system.structure.fixed:
         return "variables of the column were fixed"
-    phases = [*chain.liquid.values(), *chain.vapor.values(), chain.distillate, chain.bottoms]
-    own = {q for tray in chain.trays.values() for q in (*tray.x, *tray.y, tray.T)}
-    own |= {*(phase.flow for phase in phases), *chain.definitions}
-    if {str(quantity) for quantity in own} >= set(system.names):
-        return None
-    return "the model has variables that are not those of one column"
+    if not np.isfinite(system.domain[plant.loose]).all():
+        return "the model has unbounded variables beside those of its stages"
+    return None
+
+
+def _helpers(plant: Plant, has_sweeps: bool, check: Callable[[], None]) -> list[Contractor]:
+    system, found = plant.system, list[Contractor]()
+    laws = [(site.law, [site.tray]) for site in plant.sites]
+    for chain in plant.chains:
+        if has_sweeps and chain.last > 1 and can_sweep(chain):
+            constraints = system.definition.constraints
+            others = [
+                c for c in constraints if c.name not in chain.equations and c.kind != Kind.REDUNDANT
+            ]
+            found.append(Resting(Sweeps(Setting(chain, plant, others), check), system.size))
+        elif not chain.law.is_explicit:
+            laws.append((chain.law, [chain.trays[j] for j in chain.stages]))
+    return found + [Sites(law, trays, plant, check) for law, trays in laws]
 
 
 def _below_the_floor(system: System, chains: Sequence[Chain]) -> System:

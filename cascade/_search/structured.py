@@ -1,7 +1,8 @@
-"""The structured search space, for a model that is one chain of stages.
+"""The structured search space, for a model of chains of stages.
 
-A box has the ranges of the model's variables, which the sweeps narrow. Where those stall and an
-atlas is affordable, it grows by the nodes of a march, and the search branches on its tears.
+A box has the ranges of the model's variables, the number of the part at work, and the nodes of
+that part's march if it has begun one. A part hands a box on once its own variables are settled in
+it, so the costs of parts add.
 """
 
 from collections.abc import Callable, Mapping
@@ -9,119 +10,84 @@ from typing import Any
 
 import numpy as np
 
-from .._chains.branching import Branching
-from .._chains.march import March, can_march
-from .._chains.setting import Setting
-from .._chains.sweeps import Sweeps
+from .._chains.parts import Plant
 from .._kernels.interval import Floats, Indices
 from ..results import Stats
-from .highs import LinearPruning
-from .space import FINEST, Space, middle_cut
-
-_NARROW = 1e-3
-_MOST_IN_AN_ATLAS = 3  # with more components, it is a last resort
-_HOPELESS = 6.0  # sweeps that stall at this width gain little from cuts
+from .part import PartSearch
+from .space import Space, middle_cut
 
 
 class StructuredSpace(Space):
     name = "structured"
 
-    def __init__(self, setting: Setting, check: Callable[[], None]) -> None:
-        self.system, self._size = setting.system, setting.system.size
-        self._setting: Setting | None = setting
-        self._check = check
-        self._sweeps, self._branching = Sweeps(setting, check), Branching(setting)
-        self._is_few = setting.chain.components <= _MOST_IN_AN_ATLAS
-        self._wants_march = self._is_few or not self._sweeps.is_ideal
-        self._march: March | None = None
-        self._pruning: LinearPruning | None = None
-        self._rest = self._pause = 0
+    def __init__(self, plant: Plant, check: Callable[[], None]) -> None:
+        self.system, self._size = plant.system, plant.system.size
+        self._zero = plant.numbers(plant.zero)
+        self._parts = [PartSearch(part, check) for part in plant.parts()]
         self.cheap, self.linear = [self._narrow], self._prune
 
-    def __getstate__(self) -> dict[str, Any]:
-        """Workers get the arrays, and nothing of SymPy."""
-        self._marching()
-        return self.__dict__ | {"_setting": None, "_check": None}
+    def _open(self, box: Floats) -> tuple[PartSearch, Floats, Floats]:
+        """The part at work, the ranges, and the nodes."""
+        return self._parts[int(box[self._size, 0])], box[: self._size], box[self._size + 1 :]
 
-    def _marching(self) -> March | None:
-        if self._march is None and self._wants_march and self._setting:
-            self._wants_march = can_march(self._setting)
-            if self._wants_march:
-                self._march = march = March(self._setting, self._check)
-                self._pruning = LinearPruning(march.tape, march.work)
-        return self._march
-
-    def _parts(self, box: Floats) -> tuple[Floats, Floats, March | None]:
-        is_marched = len(box) > self._size
-        return box[: self._size], box[self._size :], self._marching() if is_marched else None
+    def _box(self, ranges: Floats, part: float, nodes: Floats | None = None) -> Floats:
+        return np.vstack([ranges, [part, part], *([] if nodes is None else [nodes])])
 
     def _narrow(self, box: Floats) -> bool:
-        ranges, nodes, march = self._parts(box)
-        self._sweeps.is_covering = march is None and not self._is_few
-        if march is None:
-            return self._sweeps(ranges)
-        if not (march.is_defined() and march(nodes) and march.read_out(nodes, ranges)):
-            return False
-        if self._rest > 0:
-            self._rest -= 1
-            return self._sweeps.propagate(ranges)
-        # The sweeps rest ever longer while they gain nothing.
-        before = np.diff(nodes[: march.tape.variables]) + 1e-300
-        is_left = self._sweeps(ranges, 3) and march.take_in(nodes, ranges)
-        after = np.diff(nodes[: march.tape.variables]) + 1e-300
-        has_gained = not is_left or (after / before)[: march.tears].prod() < 0.5
-        self._rest = self._pause = 0 if has_gained else 2 * self._pause + 1
-        return is_left
+        part, ranges, nodes = self._open(box)
+        return part.narrow(ranges, nodes)
 
     def _prune(self, box: Floats, coordinates: Indices, stats: Stats) -> bool:
-        _, nodes, march = self._parts(box)
-        return not (march and self._pruning) or self._pruning(
-            nodes, coordinates - self._size, stats
-        )
+        part, _, nodes = self._open(box)
+        return part.prune(nodes, coordinates - self._size - 1, stats)
+
+    def _is_last(self, box: Floats) -> bool:
+        return bool(box[self._size, 0] == len(self._parts) - 1)
 
     def whole(self) -> Floats | None:
-        return self.system.domain.copy()
+        ranges = self.system.domain.copy()
+        if (ranges[self._zero, 0] > 0.0).any():
+            return None
+        ranges[self._zero] = 0.0
+        return self._box(ranges, 0)
 
     def variables(self, box: Floats) -> Floats | None:
         return box[: self._size]
 
     def locate(self, box: Floats) -> dict[str, Any]:
-        _, nodes, march = self._parts(box)
-        return {"tears": nodes[: march.tape.variables].tolist()} if march else {}
+        part, _, nodes = self._open(box)
+        number = int(box[self._size, 0])
+        return part.locate(nodes) | ({"part": number} if number else {})
 
     def reopen(self, variables: Floats, place: Mapping[str, Any]) -> Floats:
-        if "tears" not in place:
-            return variables
-        self._wants_march = True
-        march = self._marching()
-        if march is None or len(place["tears"]) != march.tape.variables:
-            return variables  # they hold all solutions of the box, if less tightly
-        box = np.vstack([variables, march.whole])
-        box[self._size : self._size + march.tape.variables] = place["tears"]
-        return box
+        number = min(place.get("part", 0), len(self._parts) - 1)
+        return self._box(variables, number, self._parts[number].reopen(place))
 
     def is_narrow(self, box: Floats) -> bool:
-        _, nodes, march = self._parts(box)
-        if march is None:
-            return self._sweeps.width < _NARROW
-        return bool(np.diff(nodes[: march.tears]).max() < _NARROW)
+        part, ranges, nodes = self._open(box)
+        return self._is_last(box) and part.is_narrow(ranges, nodes)
 
     def rank(self, box: Floats, evenly: bool) -> Indices:
-        ranges, nodes, march = self._parts(box)
-        if march is None:
-            return self._branching.rank(ranges, FINEST)
-        return self._size + march.rank(nodes, evenly, FINEST)
+        part, ranges, nodes = self._open(box)
+        ranking = part.rank(ranges, nodes, evenly)
+        if not self._is_last(box) and (not len(ranking) or part.is_settled(ranges, nodes)):
+            return np.array([self._size])
+        return ranking + (ranking >= self._size)
 
     def split(self, box: Floats, coordinate: int) -> list[Floats]:
-        if len(box) > self._size:
+        (part, ranges, nodes), number = self._open(box), box[self._size, 0]
+        if coordinate == self._size:
+            return [self._box(ranges, number + 1)]
+        if coordinate > self._size:
             return super().split(box, coordinate)
-        if self._sweeps.is_gaining:
-            return [box]
-        if (self._is_few or self._sweeps.width > _HOPELESS) and (march := self._marching()):
-            grown = np.vstack([box, march.whole])
-            return [grown] if march.take_in(grown[self._size :], box) else []
+        if not len(nodes) and not part.is_switch(coordinate):
+            if part.is_gaining:
+                return [box]
+            if (march := part.march_now()) is not None:
+                grown = self._box(ranges, number, march.whole)
+                return [grown] if march.take_in(grown[self._size + 1 :], ranges) else []
         other = box.copy()
-        box[coordinate, 1] = other[coordinate, 0] = self._branching.cut(box, coordinate)
+        box[coordinate, 1] = other[coordinate, 0] = part.cut(ranges, coordinate)
         return [other, box]
 
     def split_point(self, low: float, high: float) -> float:

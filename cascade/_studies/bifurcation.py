@@ -117,7 +117,7 @@ def _traced(freed: Freed, found: Sweep) -> Diagram:
         for value, result, status in zip(values, found, found.statuses, strict=True)
         if not result.complete
     ]
-    if getattr(freed.model.guide, "has_side_condition", False):
+    if freed.model.guide.has_side_condition:
         notes.append("Only the samples are tested for what no equation states, such as stability.")
     with np.errstate(all="ignore"):
         tracer = Tracer(freed)

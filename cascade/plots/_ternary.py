@@ -10,6 +10,7 @@ from ..errors import ModelError
 from ..models._estimates import would_split
 from ..thermo import Mixture
 from ..thermo.constants import ATMOSPHERE
+from ._binodal import binodals
 from ._common import LINE_STYLES, state_label, states_of
 from ._residue import residue_map
 
@@ -49,6 +50,22 @@ def _draw_residue_curves(ax: Any, mixture: Mixture, pressure: float) -> None:
         ax.annotate("", path[min(seed + 1, len(x) - 1)], path[seed], arrowprops=arrow, zorder=1)
 
 
+def _draw_binodal(ax: Any, mixture: Mixture, kelvin: float, pressure: float) -> None:
+    for k, ties in enumerate(binodals(mixture, kelvin, pressure)):
+        border = np.vstack([ties[:, 0], ties[::-1, 1]]) @ _CORNERS
+        label = None if k else f"two liquids at {kelvin:g} K"
+        ax.fill(*border.T, facecolor="0.5", alpha=0.15, edgecolor="black", label=label, zorder=0)
+
+
+def _draw_column_liquids(ax: Any, state: Any, k: int) -> None:
+    for pair in (pair for pair in getattr(state, "liquids", []) if pair[1:]):
+        ax.plot(*(np.array([p.x for p in pair]) @ _CORNERS).T, color=f"C{k}", linewidth=0.5)
+    if settled := getattr(state, "decanter", []):
+        ends = np.array([liquid.x for liquid in settled]) @ _CORNERS
+        style = {"color": f"C{k}", "linewidth": 1.5, "markerfacecolor": "white", "markersize": 5}
+        ax.plot(*ends.T, "D-", label=None if k else "decanter", **style)
+
+
 def ternary(
     ax: Any = None,
     *,
@@ -56,6 +73,8 @@ def ternary(
     azeotropes: Any = (),
     profiles: Any = (),
     residue_curves: Mixture | None = None,
+    binodal: Mixture | None = None,
+    T: float | None = None,
     pressure: float = ATMOSPHERE,
 ) -> Any:
     """The first three keywords take results or states, of the same three components.
@@ -63,26 +82,33 @@ def ternary(
     tie_lines: from `LiquidSplit`, `liquid_equilibrium`, `phase_equilibrium`, a flash or an
         `Extractor`.
     azeotropes: from `azeotropes`.
-    profiles: from a `Column`; the liquid's path is drawn, with a square at the top stage.
+    profiles: from a `Column`; the liquid's path is drawn, with a square at the top stage, and
+        the tie lines of its decanter and of its stages with two liquids.
+    binodal: a mixture, whose two-liquid region at `T` is traced and shaded. By default T is that
+        of a profile's decanter.
     residue_curves: a mixture, whose liquid is followed as it boils away at `pressure`. The curves
         are traced for one liquid, not proved, and dotted where that liquid would split.
     """
     ties, points = states_of(tie_lines, "components"), states_of(azeotropes, "x", "T")
     paths = states_of(profiles, "stages")
     names = {tuple(state.components) for state in [*ties, *points, *paths]}
-    if residue_curves is not None:
-        if not isinstance(residue_curves, Mixture):
-            raise ModelError(
-                f"residue_curves takes a Mixture, not a {type(residue_curves).__name__}."
-            )
-        names.add(tuple(residue_curves.names))
-        pressure = _checks.positive(pressure, "pressure")
+    for keyword, mixture in {"residue_curves": residue_curves, "binodal": binodal}.items():
+        if mixture is not None and not isinstance(mixture, Mixture):
+            raise ModelError(f"{keyword} takes a Mixture, not a {type(mixture).__name__}.")
+        names |= set() if mixture is None else {tuple(mixture.names)}
+    pressure = _checks.positive(pressure, "pressure")
+    if T is None:
+        T = next((s.distillate.T for s in paths if getattr(s, "decanter", None)), None)
+    if binodal is not None and T is None:
+        raise ModelError("A binodal needs its temperature. Give T= in K.")
     if len(names) != 1 or len(min(names)) != 3:
         raise ModelError(
             "A ternary diagram needs a state or a mixture, and all of the same three components."
         )
     ax = axes(ax)
     _draw_frame(ax, list(min(names)))
+    if binodal is not None:
+        _draw_binodal(ax, binodal, _checks.positive(T, "T"), pressure)
     if residue_curves is not None:
         _draw_residue_curves(ax, residue_curves, pressure)
     for k, state in enumerate(ties):
@@ -110,6 +136,7 @@ def ternary(
             label=state_label(k, state),
         )
         ax.plot(*path[0], "s", color=f"C{k}", markersize=5)
+        _draw_column_liquids(ax, state, k)
     for k, state in enumerate(points):
         place = state.x @ _CORNERS
         ax.plot(*place, "*", color="C3", markersize=11, label=None if k else "azeotrope")

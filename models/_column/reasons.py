@@ -7,7 +7,8 @@ from .stack import Stack
 
 
 def why_no_state(stack: Stack, specs: Mapping[str, float]) -> list[str]:
-    plain = [*_beyond_the_feed(stack, specs), *_beyond_boiling(stack, specs)]
+    plain = [] if stack.design.reactions else list(_beyond_the_feed(stack, specs))
+    plain += _beyond_boiling(stack, specs)
     if plain:
         return plain
     asked = [name for name in specs if "[" in name]
@@ -45,7 +46,7 @@ def _beyond_boiling(stack: Stack, specs: Mapping[str, float]) -> Iterator[str]:
     for j, pressure in stack.pressure.items():
         if (kelvin := specs.get(f"temperature[{j}]")) is not None:
             pascal = value_of(pressure, scope.model._parameters)
-            points = [c.boiling_point(pascal) for c in scope.pick(scope.mixture.components)]
+            points = [c.boiling_point(pascal) for c in scope.mixture._boiling(scope.present)]
             if not min(points) < kelvin < max(points):
                 yield (
                     f"temperature[{j}] is {kelvin:g} K, but at that stage's pressure the "

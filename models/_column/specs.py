@@ -33,14 +33,9 @@ def _duty(stack: Stack, name: str) -> Quantity:
     return Quantity(stack.duties[name])
 
 
-def _component(stack: Stack, key: Any) -> int:
-    name = stack.scope.mixture.names[stack.scope.mixture.index(key)]
-    if name not in stack.scope.names:
-        raise ModelError(f"{name!r} is in no feed, so it cannot be specified.")
-    return stack.scope.names.index(name)
-
-
 def _recovery(stack: Stack, product: Stream, i: int) -> Quantity:
+    if not stack.fed.amounts[i]:
+        raise ModelError(f"{stack.scope.names[i]!r} is in no feed, so it has no recovery.")
     return Quantity(product.flow * product.z[i], stack.fed.amounts[i])
 
 
@@ -79,6 +74,7 @@ class Specifications:
         self._stack = stack
         self.symbols: dict[str, sympy.Symbol] = {}
         self.equations: dict[str, sympy.Expr] = {}
+        self.quantities: dict[str, Quantity] = {}
         self.own: list[Callable[[Any], sympy.Expr]] = []
         for keyword, value in given.items():
             if keyword not in KEYWORDS:
@@ -118,7 +114,7 @@ class Specifications:
             raise ModelError(f"{keyword} must be a dictionary, as in {keyword}={example}.")
         elif keyword in _SHARES:
             for key, share in value.items():
-                i = _component(stack, key)
+                i = stack.scope.place(key)
                 self._specify(
                     f"{keyword}[{stack.scope.names[i]}]", _SHARES[keyword](stack, i), share
                 )
@@ -131,16 +127,20 @@ class Specifications:
 
     def _specify(self, name: str, quantity: Quantity, value: Any) -> None:
         self.symbols[name] = symbol = self._stack.scope.parameter(name, _checks.real(value, name))
+        self.quantities[name] = quantity
         self.equations[name] = quantity.numerator - symbol * quantity.denominator
 
     def _check_count(self) -> None:
         design = self._stack.design
         needed = (design.condenser is not None) + (design.reboiler is not None)
+        has_shares = bool(design.decanter and design.decanter.reflux is not None)
+        needed, less = needed - has_shares, " (less one for the decanter's reflux)" * has_shares
         names = [*self.symbols, *["specification"] * len(self.own)]
         if len(names) != needed:
             raise ModelError(
                 f"Too {'few' if len(names) < needed else 'many'} specifications: this column needs "
-                f"{needed}, one for its condenser and one for its reboiler if it has them, but got "
+                f"{needed}, one for its condenser and one for its reboiler if it has them"
+                f"{less}, but got "
                 f"{_checks.listing(names) or 'none'}. Choose from {', '.join(KEYWORDS)}."
             )
         if set(names) in _SAME_THING:
@@ -148,6 +148,10 @@ class Specifications:
                 f"{names[0]} and {names[1]} say the same, as the feeds fix their sum. "
                 "Replace one, for instance by reflux_ratio."
             )
+
+    @staticmethod
+    def is_share(name: str) -> bool:
+        return name.split("[")[0] in _SHARES
 
     def values(self, parameters: Values) -> dict[str, float]:
         return {name: parameters[symbol.name] for name, symbol in self.symbols.items()}
@@ -159,7 +163,7 @@ class Specifications:
             keyword, _, component = name.removesuffix("]").partition("[")
             if keyword.endswith(("purity", "recovery")):
                 amount, (product, kind) = (
-                    fed.flows[_component(stack, component)],
+                    fed.flows[stack.scope.place(component)],
                     keyword.split("_"),
                 )
                 is_rich = kind == "recovery" or value > amount / feed
@@ -195,14 +199,17 @@ class Specifications:
     def _check_values(self, parameters: Values) -> None:
         values = self.values(parameters)
         for name, value in values.items():
-            _checks.positive(value, name)
-            if name.split("[")[0] in _SHARES and value >= 1.0:
+            if not (name == "distillate" and value == 0.0 and self._stack.has_no_distillate):
+                _checks.positive(value, name)
+            if self.is_share(name) and value >= 1.0:
                 raise ModelError(
                     f"{name} is {value:g}. Give a mole fraction below 1, not a percentage."
                 )
         products = self._stack.fed.total - sympy.Add(*(draw.flow for draw in self._stack.draws))
-        if any(symbol.name not in parameters for symbol in products.free_symbols):
-            return  # in a flowsheet, the feeds are unknowns
+        if self._stack.design.reactions or any(
+            s.name not in parameters for s in products.free_symbols
+        ):
+            return  # the moles are unknowns
         left = float(products.xreplace({s: parameters[s.name] for s in products.free_symbols}))
         if left <= 0:
             raise ModelError("The side draws take all of the feed. Make them smaller.")

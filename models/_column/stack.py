@@ -12,12 +12,16 @@ from cascade.errors import ModelError
 from cascade.guide import Values
 
 from .._estimates import bubble_temperature
+from .._gibbs import boiling_together
+from .._network.decanters import RefluxDrum
 from .._network.graph import Graph
 from .._network.junctions import Exchanger, Splitter
 from .._network.nodes import Node, Stream, gain
+from .._network.reacting import Chemistry
 from .._network.scope import Scope
 from .._network.stages import Stage
 from .._network.wiring import value_of
+from ..decanter import Decanter
 from .design import Design
 
 
@@ -27,10 +31,18 @@ class Stack:
 
     specs: Any  # its `Specifications`, once it has them
 
-    def __init__(self, graph: Graph, scope: Scope, design: Design) -> None:
+    def __init__(
+        self, graph: Graph, scope: Scope, design: Design, has_no_distillate: bool = False
+    ) -> None:
         self.graph, self.scope, self.design = graph, scope, design
         self.properties, self.last = graph._properties, design.stages
+        self.has_no_distillate = (
+            has_no_distillate
+            and bool(design.reactions and design.condenser)
+            and not design.decanter
+        )
         self.pressure = self._pressures()
+        self.chemistry = Chemistry(scope, self.properties, design.reactions)
         self.stages = {j: self._stage(j) for j in range(1, self.last + 1)}
         self.nodes: list[Node] = list(self.stages.values())
         for upper, lower in itertools.pairwise(self.stages.values()):
@@ -40,7 +52,11 @@ class Stack:
         self.reflux, self.distillate = top.liquid, top.vapor
         self.boilup, self.bottoms = bottom.vapor, bottom.liquid
         self.subcooling: sympy.Expr = sympy.S.Zero
-        self._condenser = self._total_condenser(top) if design.condenser == "total" else top
+        self._condenser: Stage | Exchanger | RefluxDrum = top
+        if design.condenser == "total":
+            self._condenser = (
+                self._drum(top, design.decanter) if design.decanter else self._total_condenser(top)
+            )
         self._reboiler = self._total_reboiler(bottom) if design.reboiler == "total" else bottom
         self.draws = [
             self.stages[draw.stage].draw(draw.phase, scope.positive(f"side_draw_{k}", draw.flow))
@@ -72,15 +88,24 @@ class Stack:
             )
         options = {"efficiency": design.efficiencies[j - 1], "duty": duty}
         options["has_floor"] = min(design.efficiencies) < 1.0
-        return self.graph._add(Stage(self.scope, self.properties, j, self.pressure[j], **options))
+        options["may_lack_vapor"] = self.has_no_distillate and j == 1 and duty is None
+        stage = Stage(
+            self.scope, self.properties, j, self.pressure[j], liquids=design.liquids, **options
+        )
+        stage.react(self.chemistry, design.reactions_on(j), design.holdups[j - 1])
+        return self.graph._add(stage)
 
     def _exchanger(self, inlet: Stream, phase: str, j: int, below: sympy.Expr) -> Exchanger:
-        node = Exchanger(self.scope, self.properties, inlet, phase, j, self.pressure[j], below)
+        state = self.pressure[j], below, self.design.liquids
+        node = Exchanger(self.scope, self.properties, inlet, phase, j, *state)
         self.nodes.append(node)
         return self.graph._add(node, inlet)
 
     def _split(self, inlet: Stream, flows: dict[str, str], balance: str) -> list[Stream]:
-        self.nodes.append(self.graph._add(Splitter(self.scope, inlet, flows, balance), inlet))
+        splitter = Splitter(
+            self.scope, inlet, flows, balance, "D" if self.has_no_distillate else None
+        )
+        self.nodes.append(self.graph._add(splitter, inlet))
         return self.nodes[-1]._outlets
 
     def _total_condenser(self, top: Stage) -> Exchanger:
@@ -91,6 +116,21 @@ class Stack:
         self.reflux, self.distillate = self._split(condenser.changed, flows, "condenser balance")
         self.graph._join(self.reflux, top)
         return condenser
+
+    def _drum(self, top: Stage, decanter: Decanter) -> RefluxDrum:
+        scope, shares = self.scope, () if decanter.reflux is None else decanter.reflux
+        state = scope.positive("decanter.T", decanter.T), self.pressure[0]
+        names = "decanter.rich_reflux", "decanter.lean_reflux"
+        refluxed = [
+            scope.keep_share(scope.parameter(*pair)) for pair in zip(names, shares, strict=False)
+        ]
+        drum = RefluxDrum(
+            scope, self.properties, top.vapor, *state, scope.place(decanter.draw), refluxed
+        )
+        self.nodes.append(self.graph._add(drum, top.vapor))
+        self.reflux, self.distillate = drum._outlets
+        self.graph._join(self.reflux, top)
+        return drum
 
     def _total_reboiler(self, bottom: Stage) -> Exchanger:
         flows = {"boiled": f"V[{self.last + 1}]", "bottoms": "B"}
@@ -111,7 +151,8 @@ class Stack:
             graph._join(stream, self.stages[j], from_outside=True)
         graph._write()
         inlets = [stream for _, stream in feeds]
-        graph._balance(self.scope, inlets, self.products)
+        sources = [source for stage in self.stages.values() for source in stage._sources]
+        graph._balance(self.scope, inlets, self.products, sources=sources)
         self.fed = gain(inlets, [], len(self.scope.names))
         if self.properties.energy == "constant_molar_overflow":
             return
@@ -133,7 +174,14 @@ class Stack:
             "subcooling": value_of(self.subcooling, values),
             "has_condenser": self.design.condenser is not None,
             "condenser_T": None,
-        }
+        } | self._options()
+
+    def _options(self) -> dict[str, Any]:
+        rows = [r._coefficients(self.scope.mixture).tolist() for r in self.design.reactions]
+        found: dict[str, Any] = {"stoichiometry": rows} if rows else {}
+        if self.design.decanter:
+            found["decanter_T"] = self.scope.model._parameters[self._condenser.T.name]
+        return found
 
     def condenser_temperature(self, values: Values) -> float | None:
         """That of a total condenser, where the equations do without it."""
@@ -142,6 +190,8 @@ class Stack:
             return None
         z = np.array(self.scope.spread([values[y.name] for y in top.y]), float)
         pressure, near = values[self.pressure[0].name], values[top.T.name]
+        if self.design.liquids > 1:
+            return boiling_together(self.scope.mixture, z, pressure, near)
         return bubble_temperature(self.scope.mixture, z, pressure, near)
 
     def _duty(self, name: str, variable: str, value: sympy.Expr) -> None:

@@ -13,6 +13,7 @@ from cascade.guide import Values
 from cascade.thermo._amounts import Composition
 
 from .._estimates import warn_if_frozen
+from .._gibbs import Phases
 from .nodes import Stream
 from .properties import Properties
 from .scope import Scope, total
@@ -94,41 +95,54 @@ class _FeedHeat:
             ) from None
 
     def _heat(
-        self, phase: str, fractions: Floats, kelvin: float, properties: Properties | None = None
+        self, phase: str, z: Floats, state: tuple[float, float], full: Properties | None = None
     ) -> float:
-        return (properties or self._properties).heat_value(
-            phase, self._scope.pick(list(fractions)), kelvin
-        )
+        """`state` has T and the pressure."""
+        properties, present = full or self._properties, z[self._scope.present]
+        plain = properties.heat_value(phase, list(present), state[0])
+        return plain + properties.departure_value(phase, present, *state)
 
     def _of_state(self, state: Any, properties: Properties | None = None) -> float:
         share, heats = state.vapor_fraction, []
         for phase, fractions, amount in (("liquid", state.x, 1 - share), ("vapor", state.y, share)):
             try:
-                heats.append(self._heat(phase, fractions, state.T, properties))
+                heats.append(self._heat(phase, fractions, (state.T, state.pressure), properties))
             except ModelError:
                 if amount:  # a first drop or bubble needs no enthalpy
                     raise
         return heats[0] + share * (heats[-1] - heats[0])
 
+    def _settled(self, z: Floats, state: tuple[float, float]) -> float:
+        """For a feed that need have no bubble or dew point."""
+        with np.errstate(all="ignore"):
+            phases = Phases(self._scope.mixture, z[None], *state).settled()
+        if phases.kinds == ["vapor", "liquid"]:
+            return self._of_state(self._flash(z, state[1], T=state[0]))
+        rows = zip(phases.kinds, phases.x, strict=True)
+        return float(phases.shares @ [self._heat(kind, x, state) for kind, x in rows])
+
     def _at_fraction(self, z: Floats, pressure: float, share: float) -> float:
         _checks.share(share, "A feed's vapor_fraction")
         energy = self._properties.energy
         if energy == "constant_molar_overflow" or (energy == "latent_heat" and share in (0, 1)):
-            return share * self._heat("vapor", z, 0.0)
+            return share * self._heat("vapor", z, (0.0, 0.0))
         return self._of_state(self._flash(z, pressure, vapor_fraction=share))
 
     def _at_temperature(self, z: Floats, pressure: float, kelvin: float) -> float:
         _checks.positive(kelvin, "A feed's T")
         warn_if_frozen(self._scope.mixture, z, kelvin, self._name.removesuffix(".heat"))
+        mixture, state = self._scope.mixture, (kelvin, pressure)
+        if (mixture._cubic or mixture._gases) and self._properties.energy == "enthalpy":
+            return self._settled(z, state)
         bubble = self._flash(z, pressure, vapor_fraction=0.0)
         if kelvin <= bubble.T and self._properties.energy == "enthalpy":
-            return self._heat("liquid", z, kelvin)
+            return self._heat("liquid", z, state)
         dew = self._flash(z, pressure, vapor_fraction=1.0)
         if bubble.T < kelvin < dew.T:
             return self._of_state(self._flash(z, pressure, T=kelvin))
         phase = "liquid" if kelvin <= bubble.T else "vapor"
         if self._properties.energy == "enthalpy":
-            return self._heat(phase, z, kelvin)
+            return self._heat(phase, z, state)
         # The simple energy models take McCabe and Thiele's q from the true enthalpies.
         full = Properties(self._scope)
         try:
@@ -139,5 +153,7 @@ class _FeedHeat:
                 f"{dew.T:.2f} K, so it needs enthalpies, or a vapor_fraction instead. {error}"
             ) from None
         return (
-            (self._heat(phase, z, kelvin, full) - low) / (high - low) * self._heat("vapor", z, 0.0)
+            (self._heat(phase, z, state, full) - low)
+            / (high - low)
+            * self._heat("vapor", z, (0.0, 0.0))
         )

@@ -7,20 +7,22 @@ from typing import Any, TypeVar
 
 import sympy
 
-from cascade import Guide, Model, _checks
+from cascade import Guide, Model, Solution, _checks
 from cascade._types import Floats, Span
 from cascade.errors import ModelError
 from cascade.guide import Values
-from cascade.structure import Chain, Repeated
+from cascade.structure import Pattern
 from cascade.thermo import Mixture
 
 from .._doubts import as_lines
 from .doubts import doubts_without_state, model_lines
 from .limits import Limits
 from .nodes import Node, Stream, gain
-from .patterns import chains, tie_lines
+from .patterns import patterns
 from .properties import Properties
-from .scope import Scope, indexed
+from .reacting import Source
+from .scope import Scope, indexed, total
+from .splitting import are_stable, settling_fluids
 from .stages import Stage
 from .start import Start
 from .wiring import Wiring
@@ -68,19 +70,30 @@ class Graph(Guide):
 
     def _write(self) -> None:
         for node in self._wiring.nodes:
-            if node._inlets and not node._equations:
-                node._write()
+            if node._inlets and not node._is_written:
+                node.write()
 
     def _balance(
-        self, scope: Scope, inlets: list[Stream], outlets: list[Stream], label: object = None
+        self,
+        scope: Scope,
+        inlets: list[Stream],
+        outlets: list[Stream],
+        label: object = None,
+        sources: Sequence[Source] = (),
     ) -> None:
         """The balance around several nodes follows from theirs, but prunes far better."""
-        gained = gain(inlets, outlets, len(scope.names))
+        gained = gain(inlets, outlets, len(scope.names), sources)
         title = "overall balance" if label is None else "envelope"
         if label is None:
             scope.equation(title, gained.total, redundant=True)
         for name, amount in zip(scope.names, gained.amounts, strict=True):
             scope.equation(indexed(title, label, name), amount, redundant=True)
+        if sources:
+            streams = gain(inlets, outlets, len(scope.names)).amounts
+            matrix = sympy.Matrix(list({tuple(source.stoichiometry): 0 for source in sources}))
+            for k, weights in enumerate(matrix.nullspace(), 1):
+                kept = total(w * amount for w, amount in zip(weights, streams, strict=True))
+                scope.equation(f"{title} of conserved group {k}", kept, redundant=True)
 
     def _define(self, scope: Scope, name: str, equation: str, value: sympy.Expr) -> sympy.Symbol:
         """A variable that only reports a value, such as a duty."""
@@ -117,11 +130,27 @@ class Graph(Guide):
     def limits(self, parameters: Values) -> Mapping[str, Span]:
         return self._limits.at(parameters)
 
-    def structure(self) -> Sequence[Chain | Repeated]:
-        return [*chains(self._wiring), *tie_lines(self._wiring)]
+    def structure(self) -> Sequence[Pattern]:
+        return list(patterns(self._wiring))
 
     def starts(self, check: Callable[[], None]) -> Iterator[Values]:
+        return map(self._start.completed, self._points(check))
+
+    def _points(self, check: Callable[[], None]) -> Iterator[Values]:
+        """Starts, without the inner unknowns of the phases."""
         return self._start.points(check)
+
+    @property
+    def has_side_condition(self) -> bool:
+        return any(settling_fluids(self._wiring))
+
+    def admits(self, solution: Solution) -> bool | None:
+        return are_stable(self._wiring, solution) if self.has_side_condition else True
+
+    def amend(self, root: Values) -> Values | None:
+        splits = [fluid.inner[0].name for _, fluid in settling_fluids(self._wiring)]
+        settled = self._start.completed(root, afresh=True) if splits else root
+        return settled if any(abs(settled[name] - root[name]) > 0.5 for name in splits) else None
 
     def holdups(self) -> Mapping[str, tuple[str, float]]:
         holdup = self._wiring.fed(self._scope.model._parameters).sum()

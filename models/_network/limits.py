@@ -15,6 +15,7 @@ from cascade.thermo import T
 
 from .._estimates import estimate_flash
 from .._numeric import numeric
+from .doubts import cut_offs
 from .junctions import Exchanger
 from .nodes import Node
 from .stages import Stage
@@ -46,7 +47,14 @@ class Limits:
     def _ranges(self, values: Values) -> Iterator[tuple[str, Span]]:
         variables = self._wiring.scope.model._bounds
         if flows := [flow.name for node in self._wiring.nodes for flow in node._flows]:
-            yield from dict.fromkeys(flows, self.flows(values)).items()
+            low, high = self.flows(values)
+            yield from dict.fromkeys(flows, (low, high)).items()
+            # An equation keeps these at zero or more, and their bound stays clear of that.
+            yield from ((f.name, (-low, high)) for n in self._wiring.nodes for f in n._may_be_empty)
+            for source in self._wiring.reactions():
+                yield from [(source.extent.name, (-_MARGIN * high, _MARGIN * high))] * (
+                    not source.rate
+                )
         for nodes in self._wiring.parts().values():
             hot = [n for n in _boiling(nodes) if n.T.is_Symbol and n.T.name in variables]
             if hot:
@@ -64,14 +72,16 @@ class Limits:
         if self._flows or not feed:
             return self._flows or (0.0, math.inf)
         if len(wiring.nodes) == 1 and not set(wiring.nodes[0]._inlets) - set(wiring.feeds):
-            alone = not wiring.nodes[0]._scope.prefix and not wiring.scales
+            alone = not (wiring.nodes[0]._scope.prefix or wiring.scales or wiring.reactions())
             if alone:  # no outlet can be more than all that is fed
                 return _LEAST_FLOW * feed, 1.001 * feed
         stages = [node for node in wiring.nodes if isinstance(node, Stage)]
         scales = [feed, *(abs(value_of(s.flow, values)) for s in _given_outlets(wiring, values))]
         if stages:
             known = [None, value_of(stages[0]._pressure, values), 0.0]
-            rough = wiring.rough(fed, estimate_flash(wiring.scope.mixture, fed / feed, known).T)
+            rough = wiring.rough(
+                fed, estimate_flash(wiring.scope.mixture._rough, fed / feed, known).T
+            )
             scales += [flow for rule in wiring.scales.values() for flow in rule(values, rough)]
             duties = [s._duty for s in stages if s._duty and _is_given(s._duty, values)]
             scales += [feed + abs(value_of(duty, values)) / rough.latent_heat for duty in duties]
@@ -82,7 +92,7 @@ class Limits:
     def notes(self, is_empty: bool) -> list[str]:
         wiring, model = self._wiring, self._wiring.scope.model
         limits = self.at(model._parameters)
-        flows = {limits[flow.name] for node in wiring.nodes for flow in node._flows}
+        flows = {limits[flow.name] for flow in wiring.sure_flows()}
         kelvins = {limits[n.T.name] for n in _boiling(wiring.nodes) if str(n.T) in limits}
         searched, widen = ["all compositions"], []
         if flows:
@@ -94,6 +104,7 @@ class Limits:
             widen += ["temperature_range"] * (not self._temperatures)
         joint = ", and " if len(searched) > 2 else " and "
         notes = [f"Searched: {', '.join(searched[:-1])}{joint * bool(searched[1:])}{searched[-1]}."]
+        notes += cut_offs(wiring)
         if is_empty and widen:
             keywords = " or ".join(f"{keyword}=(lowest, highest)" for keyword in widen)
             notes.append(f"Those limits are defaults. To look beyond them, give {keywords}.")
@@ -107,10 +118,12 @@ class Limits:
         used = ["vapor_pressure"]
         if properties.energy == "enthalpy" and any(node._flows for node in self._wiring.nodes):
             used += ["liquid_enthalpy", "vapor_enthalpy"]
+        if scope.mixture._cubic:
+            used = used[2:]
         components = scope.pick(scope.mixture.components)
         formulas = {f"{name} of {c.name}": getattr(c, name) for c in components for name in used}
         for phase, own in scope.mixture._enthalpies.items():
-            if own and used[1:]:
+            if own and "vapor_enthalpy" in used:
                 even = [1 / len(components)] * len(components)
                 formulas = {k: f for k, f in formulas.items() if not k.startswith(f"{phase}_e")}
                 formulas[f"{phase}_enthalpy"] = properties.enthalpies[phase](*even, T, 1)

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import sympy
@@ -12,11 +12,17 @@ from cascade._types import Floats
 from cascade.errors import ModelError
 from cascade.expressions import Call
 from cascade.thermo import T
+from cascade.thermo._formulas import Formulas, P
 
+from .._gibbs import split_estimates
 from .._numeric import numeric
+from .fluids import Fluid, PhaseModel
 from .scope import Scope, total
+from .two_liquids import TwoLiquids
 
 ENERGY_MODELS = ["constant_molar_overflow", "latent_heat", "enthalpy"]
+_TROUTON = 60.0  # J/mol/K, for a pressure of some bars
+_LIQUEFYING = 5e6  # Pa; where a liquid of an equation of state is wanted, at no given pressure
 Fractions = Sequence[sympy.Expr]
 
 
@@ -26,7 +32,6 @@ class Properties:
         self.energy = _checks.choice(energy, "energy", ENERGY_MODELS)
         self.has_temperature = not self._mixture.relative_volatility
         self._x = [sympy.Symbol(f"x_{i}") for i in scope.present]
-        self._pressure = sympy.Symbol("P")
         self.used = ["vapor_pressure"]  # the properties whose ranges of validity matter
         if energy == "enthalpy":
             self.used += [
@@ -42,18 +47,85 @@ class Properties:
                 "A mixture with constant relative volatilities has no temperature, so its "
                 "enthalpies cannot depend on T."
             )
-        return sympy.Lambda((*self._x, T, self._pressure), expression)
+        return sympy.Lambda((*self._x, T, P), expression)
+
+    def _phase(self, kind: str) -> PhaseModel:
+        formulas = self._mixture._formulas(kind, self._scope.present, self._x)
+        return PhaseModel(kind, self._x, formulas, functools.partial(self._inner_values, kind))
+
+    def _inner_values(self, kind: str, z: Floats, kelvin: float, pascal: float) -> list[float]:
+        fluid, full = (
+            self._mixture._fluid,
+            np.array(self._scope.spread((z + 1e-300).tolist()), float),
+        )
+        found = fluid.inner_values(kind, full, np.float64(kelvin), pascal) if fluid else []
+        return [float(value) for value in found]
 
     @functools.cached_property
-    def log_ratios(self) -> list[sympy.Lambda]:
-        x = self._scope.spread(self._x)
-        logs = self._mixture.log_volatilities(x, T, self._pressure, self._scope.present)
-        return [self._formula(log) for log in logs]
+    def liquid(self) -> PhaseModel:
+        return self._phase("liquid")
+
+    @functools.cached_property
+    def vapor(self) -> PhaseModel:
+        return self._phase("vapor")
+
+    @functools.cached_property
+    def solution(self) -> PhaseModel:
+        """A liquid that meets only others, and so needs no vapour pressures."""
+        if self._mixture._cubic:
+            return self.liquid
+        logs = self._scope.pick(self._mixture.log_gammas(self._scope.spread(self._x), T))
+        estimate = functools.partial(self._inner_values, "liquid")
+        return PhaseModel("liquid", self._x, Formulas(logs), estimate, has_pressure=False)
+
+    @functools.cached_property
+    def liquids(self) -> TwoLiquids:
+        """One or two, told apart by the pair of components that mix least."""
+        dilute = self._dilute_logs(self.typical_temperature)
+        pair = np.unravel_index(np.argmax(dilute + dilute.T), dilute.shape)
+        order = [int(i == pair[0]) - int(i == pair[1]) for i in range(len(self._x))]
+        return TwoLiquids(self._scope, self.liquid, order)
+
+    def settling(self, key: int) -> TwoLiquids:
+        """The same without a vapour, told apart by one component."""
+        order = [int(i == key) for i in range(len(self._x))]
+        return TwoLiquids(self._scope, self.solution, order)
+
+    def _dilute_logs(self, kelvin: float) -> Floats:
+        """ln gamma of each component, by row, in each other one."""
+        logs = self._mixture._liquid_logs(np.eye(len(self._mixture)), kelvin, _LIQUEFYING)
+        return (logs - logs.diagonal()[:, None])[np.ix_(*[self._scope.present] * 2)]
+
+    def within_gap(self, key: int, kelvin: float) -> Floats:
+        """Midway between the two liquids of a component and the one that it mixes least with."""
+        dilute, z = self._dilute_logs(kelvin), np.zeros(len(self._mixture))
+        partner, present = int(np.argmax(dilute[key] + dilute[:, key])), self._scope.present
+        for share in (0.75, 0.25, 0.9, 0.1, 0.5):
+            z[present[partner]], z[present[key]] = 1 - share, share
+            for liquids, _ in split_estimates(self._mixture, z, kelvin, _LIQUEFYING):
+                return liquids.mean(axis=0)
+        return z / z.sum()
+
+    @property
+    def typical_temperature(self) -> float:
+        if not self.has_temperature:
+            return 1.0
+        return float(
+            np.mean([c.boiling_point() for c in self._mixture._boiling(self._scope.present)])
+        )
+
+    @property
+    def least_gap(self) -> tuple[None, sympy.Expr] | None:
+        """In packing, between a liquid and its vapour."""
+        cubic = self._mixture._cubic
+        return (None, sympy.Rational(cubic.cutoff)) if cubic else None
 
     @functools.cached_property
     def enthalpies(self) -> dict[str, sympy.Lambda]:
         x = self._scope.spread(self._x)
-        return {p: self._formula(self._mixture.enthalpy(p, x, T)) for p in ("liquid", "vapor")}
+        return {
+            p: self._formula(self._mixture._plain_enthalpy(p, x, T)) for p in ("liquid", "vapor")
+        }
 
     @functools.cached_property
     def weights(self) -> list[sympy.Expr]:
@@ -75,33 +147,37 @@ class Properties:
             )
         return heats
 
-    def log_volatilities(
-        self, x: Fractions, temperature: sympy.Expr, pressure: sympy.Expr
-    ) -> list[sympy.Expr]:
-        return [Call(formula, *x, temperature, pressure) for formula in self.log_ratios]
-
     @functools.cached_property
-    def _log_gammas(self) -> list[sympy.Lambda]:
-        logs = self._mixture.log_gammas(self._scope.spread(self._x), T)
-        return [sympy.Lambda((*self._x, T), log) for log in self._scope.pick(logs)]
+    def mixes_ideally(self) -> bool:
+        """Whether two liquids have the heat that their mixture would have."""
+        mixture = self._mixture
+        is_plain = not (
+            mixture._cubic or mixture._has_excess_enthalpy or mixture._enthalpies["liquid"]
+        )
+        return is_plain or self.energy != "enthalpy"
 
-    def log_gammas(self, x: Fractions, temperature: sympy.Expr) -> list[sympy.Expr]:
-        return [Call(formula, *x, temperature) for formula in self._log_gammas]
+    def departure(self, fluid: Fluid) -> sympy.Expr:
+        """What a mole counts for beyond its `heat`."""
+        if self.energy != "enthalpy" or (fluid.model.kind == "liquid" and self.mixes_ideally):
+            return sympy.S.Zero
+        if not isinstance(fluid.model, TwoLiquids):
+            return fluid.departure
+        _, share, first, second = fluid.model.parts(fluid)
+        mixed = (1 - share) * self.heat_of(first) + share * self.heat_of(second)
+        return mixed - self.heat("liquid", fluid.z, fluid.T)
 
-    def log_fugacity_coefficients(
-        self, phase: str, x: Fractions, temperature: sympy.Expr, pressure: sympy.Expr
-    ) -> list[sympy.Expr]:
-        """ln(f / x P) in the "liquid" or the "vapor", which is an ideal gas."""
-        if phase == "vapor":
-            return [sympy.S.Zero] * len(x)
-        return self.log_volatilities(x, temperature, pressure)
+    def heat_of(self, fluid: Fluid) -> sympy.Expr:
+        plain, departure = self.heat(fluid.model.kind, fluid.z, fluid.T), self.departure(fluid)
+        return plain + departure if departure else plain
 
-    def vapor_over(
-        self, x: Fractions, temperature: sympy.Expr, pressure: sympy.Expr
-    ) -> list[sympy.Expr]:
-        """K x, which sums to 1 at the bubble point."""
-        logs = self.log_volatilities(x, temperature, pressure)
-        return [f * sympy.exp(log, evaluate=False) for f, log in zip(x, logs, strict=True)]
+    def departure_value(self, phase: str, fractions: Floats, kelvin: float, pascal: float) -> float:
+        if self.energy != "enthalpy" or not self._mixture._fluid:
+            return 0.0
+        model: PhaseModel = getattr(self, phase)
+        function = numeric(model.signature, model.formulas.departure)
+        return float(
+            function(*fractions, kelvin, pascal, *model.estimate(fractions, kelvin, pascal))[0]
+        )
 
     @property
     def needs_saturation(self) -> bool:
@@ -115,7 +191,7 @@ class Properties:
         temperature: sympy.Expr,
         subcooling: sympy.Expr = sympy.S.Zero,
     ) -> sympy.Expr:
-        """What a mole of the phase counts for in the energy balance."""
+        """What a mole of the phase counts for in the energy balance, but for its departure."""
         if self.energy == "enthalpy":
             formula = self.enthalpies[phase]
             if subcooling:
@@ -141,7 +217,7 @@ class Properties:
         """A new variable, or a placeholder if the mixture has no temperature."""
         return scope.variable(name, 0) if self.has_temperature else sympy.S.One
 
-    def heat_value(self, phase: str, fractions: Sequence[float], kelvin: float) -> float:
+    def heat_value(self, phase: str, fractions: Iterable[float], kelvin: float) -> float:
         """As the equations have it, to the last digit."""
         numbers = [sympy.Float(fraction) for fraction in fractions]
         heat = self.heat(phase, numbers, sympy.Float(0.0 if math.isnan(kelvin) else kelvin))
@@ -154,10 +230,12 @@ class Properties:
             )
         return float(heat)
 
-    def rough_enthalpy(self, phase: str, fractions: Floats, kelvin: float) -> float:
+    def rough_enthalpy(self, phase: str, fractions: Floats, kelvin: float, pascal: float) -> float:
         """From the fractions of all of the mixture's components."""
         function = numeric((*self._x, T), self.enthalpies[phase].expr)
-        return float(function(*fractions[self._scope.present], np.float64(kelvin))[0])
+        z = fractions[self._scope.present]
+        departure = self.departure_value(phase, z, kelvin, pascal)
+        return float(function(*z, np.float64(kelvin))[0]) + departure
 
     def rough_heats(self, fractions: Sequence[float], kelvin: float) -> tuple[float, float]:
         """What a mole of liquid counts for, and the heat to vaporize it. Both are finite."""
@@ -166,4 +244,6 @@ class Properties:
         both = numeric((*self._x, T), *(formula.expr for formula in self.enthalpies.values()))
         with np.errstate(all="ignore"):
             liquid, vapor = map(float, both(*fractions, np.float64(kelvin)))
+        if self._mixture._cubic:  # by Trouton's rule
+            liquid -= _TROUTON * kelvin
         return (liquid, vapor - liquid) if 0.0 < vapor - liquid < math.inf else (0.0, 1e4)

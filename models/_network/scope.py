@@ -91,6 +91,13 @@ class Scope:
         by_component = dict(zip(self.present, values, strict=True))
         return [by_component.get(i, sympy.S.Zero) for i in range(len(self.mixture))]
 
+    def place(self, component: Any) -> int:
+        """Among those that are present."""
+        name = self.mixture.names[self.mixture.index(component)]
+        if name not in self.names:
+            raise ModelError(f"{name!r} is in no feed, so it cannot be specified.")
+        return self.names.index(name)
+
     def pick(self, values: Sequence[Any]) -> list[Any]:
         return [values[i] for i in self.present]
 

@@ -11,8 +11,10 @@ from cascade._types import Floats
 from cascade.errors import ModelError
 from cascade.structure import LEAST_FRACTION
 
-from .nodes import Node, Stream, gain
+from .fluids import PhaseModel
+from .nodes import Node, Stream, gain, stream_from
 from .properties import Fractions, Properties
+from .reacting import Chemistry
 from .scope import Scope, indexed, total
 
 
@@ -32,6 +34,8 @@ class Stage(Node):
         T: Expr | None = None,
         vapor_fraction: Expr | None = None,
         implied: int | None = None,
+        liquids: int = 1,
+        may_lack_vapor: bool = False,
     ) -> None:
         """With a `vapor_fraction`, the outlets are shares of one mole and have no variables.
         The liquid's summation then takes the place of the balance of the component `implied`."""
@@ -45,31 +49,55 @@ class Stage(Node):
         self._below: Stream | None = None  # the vapour that an efficiency lets pass
         self._from_outside: list[Stream] = []
         if vapor_fraction is None:
-            flows = [self._new_flow(indexed(letter, label)) for letter in "LV"]
+            flows = [self._new_flow(indexed(f, label), may_lack_vapor and f == "V") for f in "LV"]
         else:
             flows = [1 - vapor_fraction, vapor_fraction]
-        self.liquid, self.vapor = (
-            self._outlet(Stream(self._name(p), flow, z, self._heat(p, z), self.T, p))
-            for p, flow, z in zip(("liquid", "vapor"), flows, (self.x, self.y), strict=True)
+        conditions, model = (
+            (self.T, pressure),
+            properties.liquids if liquids > 1 else properties.liquid,
         )
+        liquid = self._fluid(model, self.x, *conditions, "x")
+        vapor = ideal = self._fluid(properties.vapor, self.y, *conditions, "y")
+        if efficiency < 1.0 and not properties.vapor.is_ideal_gas:
+            fractions = scope.fractions("y_ideal", label)
+            ideal = self._fluid(properties.vapor, fractions, *conditions, "y_ideal")
+        self._contact = liquid, ideal
+        self.liquid, self.vapor = (
+            self._outlet(stream_from(self._name(fluid.model.kind), flow, fluid, properties))
+            for flow, fluid in zip(flows, (liquid, vapor), strict=True)
+        )
+
+    def react(self, chemistry: Chemistry, numbers: Sequence[int], volume: float) -> None:
+        """Run some of a part's reactions, counted from 0, in a holdup of liquid."""
+        holdup = sympy.S.One
+        if any(chemistry.reactions[k].rate for k in numbers):
+            holdup = self._scope.not_negative(indexed("holdup", self._label), volume)
+        for k in numbers:
+            extent = self._scope.variable(indexed("extent", self._label, k + 1))
+            self._sources.append(chemistry.source(k, extent, self._fluids["x"], holdup))
 
     def draw(self, phase: str, flow: Expr) -> Stream:
         """A further outlet of the "liquid" or the "vapor", at a given flow."""
         main = getattr(self, _checks.choice(phase, "phase", ["liquid", "vapor"]))
-        if self._equations:
+        if self._is_written:
             raise ModelError("This stage is already written. Draw from it before Network.write.")
         name = f"{main.name} draw {len(self._outlets) - 1}"
         return self._outlet(main._with(name, sympy.sympify(flow, strict=True)))
-
-    def _heat(self, phase: str, z: Fractions) -> Expr:
-        return self._properties.heat(phase, z, self.T)
 
     def _write(self) -> None:
         is_divided, has_temperature = not self._flows, self._properties.has_temperature
         self._surplus = self._write_balances(self.x, self._implied)
         if self._duty is not None:
             self._require("heat balance", self._surplus + self._duty)
-        reached = self._properties.vapor_over(self.x, self.T, self._pressure)
+        for number, extent, _, _, rate, balance, *_ in self._sources:
+            name = self._require("reaction", balance if rate is None else rate - extent, number)
+            self._beside += [name] * (rate is None)
+        liquid, ideal = self._fluids["x"], self._fluids.get("y_ideal", self._fluids["y"])
+        reached = liquid.fractions_in(ideal)
+        self._keep_apart(liquid, ideal, self._properties.least_gap)
+        if "y_ideal" in self._fluids:
+            for name, fraction, value in zip(self._scope.names, ideal.z, reached, strict=True):
+                self._require("ideal vapor", fraction - value, name)
         if self._efficiency < 1.0:
             share = sympy.Rational(self._efficiency)
             pairs = zip(reached, self._passing(), strict=True)
@@ -100,19 +128,33 @@ class Stage(Node):
         return -self._surplus
 
 
+def liquid_conditions(scope: Scope, T: float, pressure: float) -> tuple[Expr, Expr]:
+    """As parameters. The pressure is one only where it matters."""
+    kelvin, pascal = scope.positive("T", T), _checks.positive(pressure, "pressure")
+    return kelvin, scope.positive("pressure", pascal) if scope.mixture._cubic else sympy.S.One
+
+
 class LiquidStage(Node):
-    """Liquids of equal activities at a given temperature."""
+    """Liquids of equal activities at a given temperature and pressure."""
 
     def __init__(
-        self, scope: Scope, properties: Properties, label: object, T: Expr, letters: Sequence[str]
+        self,
+        scope: Scope,
+        properties: Properties,
+        label: object,
+        conditions: tuple[Expr, Expr],
+        letters: Sequence[str],
     ) -> None:
         super().__init__(scope, label)
+        T, self._pressure = conditions
         self._properties, self.T, self._letters = properties, T, letters
         self.phases = [scope.fractions(letter, label) for letter in letters]
-        self._logs = self._log_coefficients()
+        rows = zip(self._models(), self.phases, letters, strict=True)
+        self.fluids = [self._fluid(model, z, *conditions, letter) for model, z, letter in rows]
+        self._logs = [fluid.log_coefficients for fluid in self.fluids]
 
-    def _log_coefficients(self) -> list[list[Expr]]:
-        return [self._properties.log_gammas(phase, self.T) for phase in self.phases]
+    def _models(self) -> list[PhaseModel]:
+        return [self._properties.solution] * len(self.phases)
 
     def _leave(self, name: str, phase: int, flow: Expr, heat: Expr = sympy.S.Zero) -> Stream:
         return self._outlet(Stream(name, flow, self.phases[phase], heat, self.T, "liquid"))
@@ -135,13 +177,13 @@ class ExtractionStage(LiquidStage):
         scope: Scope,
         properties: Properties,
         label: int,
-        T: Expr,
+        conditions: tuple[Expr, Expr],
         key: int,
         cutoff: Expr,
         is_alone: bool,
     ) -> None:
         """Only an extractor that `is_alone` is sure to be fed each component, and has no heats."""
-        super().__init__(scope, properties, label, T, "xy")
+        super().__init__(scope, properties, label, conditions, "xy")
         self.key, self._is_alone = key, is_alone
         self.apart = self.phases[1][key] - self.phases[0][key], cutoff
         self.raffinate, self.extract = (
@@ -149,26 +191,22 @@ class ExtractionStage(LiquidStage):
                 self._name(name),
                 p,
                 self._new_flow(indexed("LV"[p], label)),
-                sympy.S.Zero if is_alone else properties.heat("liquid", self.phases[p], T),
+                sympy.S.Zero if is_alone else properties.heat_of(self.fluids[p]),
             )
             for p, name in enumerate(("raffinate", "extract"))
         )
-        self.tie_line: list[Expr] = []
+        self._contact = self.fluids[0], self.fluids[1]
 
     def _write(self) -> None:
         x, y = self.phases
         self._write_balances(x)
         for i, name in enumerate(self._scope.names):
-            self.tie_line.append(y[i] - self._ratio(i, 0, 1) * x[i])
-            self._require("equilibrium", self.tie_line[-1], name)
+            self._require("equilibrium", y[i] - self._ratio(i, 0, 1) * x[i], name)
             if self._is_alone:
-                self.tie_line.append(self._gap(i, 0, 1))
-                self._require("activity", self.tie_line[-1], name, redundant=True)
+                self._require("activity", self._gap(i, 0, 1), name, redundant=True)
         for name, phase in (("raffinate", x), ("extract", y)):
-            self.tie_line.append(total(phase) - 1)
-            self._require(f"{name} summation", self.tie_line[-1])
-        name = self._scope.prefix + indexed("two phases", self._label)
-        self._scope.model.inequality(sympy.Ge(*self.apart), name)
+            self._require(f"{name} summation", total(phase) - 1)
+        self._keep("two phases", sympy.Ge(*self.apart))
 
 
 class Settler(LiquidStage):
@@ -177,9 +215,14 @@ class Settler(LiquidStage):
     _has_vapor = False
 
     def __init__(
-        self, scope: Scope, properties: Properties, T: Expr, letters: Sequence[str], main: int
+        self,
+        scope: Scope,
+        properties: Properties,
+        conditions: tuple[Expr, Expr],
+        letters: Sequence[str],
+        main: int,
     ) -> None:
-        super().__init__(scope, properties, None, T, letters)
+        super().__init__(scope, properties, None, conditions, letters)
         self._main = main
         shares = self._first_shares()
         self.shares = [*shares, 1 - total(shares)]
@@ -227,15 +270,14 @@ class Separator(Settler):
         vapor_fraction: Expr | None,
         main: int,
     ) -> None:
-        self._pressure, self._kinds, self._has_vapor = pressure, kinds, "vapor" in kinds
+        self._kinds, self._has_vapor = kinds, "vapor" in kinds
         self._given = [] if vapor_fraction is None else [vapor_fraction]
-        super().__init__(scope, properties, T, [f"{k}{p}" for p, k in enumerate(kinds)], main)
+        super().__init__(
+            scope, properties, (T, pressure), [f"{k}{p}" for p, k in enumerate(kinds)], main
+        )
 
-    def _log_coefficients(self) -> list[list[Expr]]:
-        return [
-            self._properties.log_fugacity_coefficients(kind, x, self.T, self._pressure)
-            for kind, x in zip(self._kinds, self.phases, strict=True)
-        ]
+    def _models(self) -> list[PhaseModel]:
+        return [getattr(self._properties, kind) for kind in self._kinds]
 
     def _first_shares(self) -> list[Expr]:
         free = self._letters[len(self._given) : -1]
@@ -243,5 +285,5 @@ class Separator(Settler):
 
     def heat(self) -> Expr:
         """The enthalpy of all phases together."""
-        phases = zip(self.shares, self._kinds, self.phases, strict=True)
-        return total(share * self._properties.heat(kind, x, self.T) for share, kind, x in phases)
+        phases = zip(self.shares, self.fluids, strict=True)
+        return total(share * self._properties.heat_of(fluid) for share, fluid in phases)

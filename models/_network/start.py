@@ -1,5 +1,6 @@
 """A starting point from the graph: flat profiles, at flows that balance under constant overflow."""
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -13,9 +14,11 @@ from cascade.guide import Values
 
 from .._estimates import estimate_flash
 from .._gibbs import split_estimates
+from .decanters import Decanting, RefluxDrum
 from .junctions import Exchanger, Mixer
 from .nodes import Stream
 from .stages import ExtractionStage, Stage
+from .tank import reacted
 from .wiring import Hint, Wiring, value_of
 
 _PASSES = (3, 12)  # round a flowsheet, after each of which a point is given
@@ -35,6 +38,21 @@ class Start:
             estimate.improve()
             if done in passes:
                 yield dict(estimate.point)
+
+    def completed(self, point: Values, afresh: bool = False) -> Values:
+        """With the inner unknowns of each phase: those it lacks, or all `afresh`."""
+        values, found = {**self._wiring.scope.model._parameters, **point}, dict(point)
+        known: dict[object, Sequence[float]] = {}
+        for fluid in (f for node in self._wiring.nodes for f in node._fluids.values() if f.inner):
+            if afresh or fluid.inner[0].name not in point:
+                *z, kelvin, pascal = (
+                    value_of(q, values) for q in (*fluid.z, fluid.T, fluid.pressure)
+                )
+                if (key := (fluid.model, *z, kelvin, pascal)) not in known:
+                    with np.errstate(all="ignore"):
+                        known[key] = fluid.model.estimate(np.array(z) / sum(z), kelvin, pascal)
+                found |= zip(map(str, fluid.inner), known[key], strict=True)
+        return found
 
     def _linear_equations(self) -> "list[_LinearEquation]":
         """The specifications that are linear in flows and hold no other variable."""
@@ -84,7 +102,10 @@ class _Estimate:
                 self._boil(prefix, nodes, np.sum([self._flows(inlet) for inlet in inlets], axis=0))
         for node in self._wiring.nodes:
             terms = [(1.0, s.flow) for s in node._inlets] + [(-1.0, s.flow) for s in node._outlets]
-            self._rows.append((1.0, Hint(terms, 0.0)))
+            made = sum(
+                self.point[s.extent.name] * float(sum(s.stoichiometry)) for s in node._sources
+            )
+            self._rows.append((1.0, Hint(terms, -made)))
         self._solve_flows()
 
     def _value(self, quantity: sympy.Expr) -> float:
@@ -108,15 +129,24 @@ class _Estimate:
 
     def _boil(self, prefix: str, nodes: Sequence[Any], fed: Floats) -> None:
         """A part with one stage is a flash. Any other passes on what it is fed."""
+        if sources := [source for node in nodes for source in node._sources]:
+            pressure = self._value(nodes[0]._pressure)
+            fed, extents = reacted(self._scope, sources, fed, pressure, self._values)
+            self.point |= extents
         z, properties = fed / fed.sum(), self._wiring.properties
         hot = [node for node in nodes if isinstance(node, Stage | Exchanger)]
         for node in nodes:
             entering = [self._flow(s.flow) * self._vapor_share(s) for s in node._inlets]
             for outlet in node._outlets:
                 self._z[outlet], self._vapor[outlet] = z, sum(entering) / fed.sum()
+            if isinstance(node, RefluxDrum):
+                for outlet in node._outlets:
+                    self._note(outlet.z, z)
             if isinstance(node, Mixer):
                 self._note(node.mixed.z, z)
                 self.point[node.mixed._heat.name] = 0.0
+        if isinstance(nodes[0], Decanting):
+            self._decant(nodes[0], fed)
         if not hot:
             return
         known: list[float | None] = [None, self._value(hot[0]._pressure), 0.0]
@@ -133,9 +163,11 @@ class _Estimate:
             self.point |= {node.T.name: found.T} if node.T.is_Symbol else {}
             if isinstance(node, Exchanger):
                 self._note(node.first_drop, found.x)
+                self._note(node.first_bubble, found.y)
                 continue
             self._note(node.x, found.x)
             self._note(node.y, found.y)
+            self._note(node._fluids.get("y_ideal", node._fluids["y"]).z, found.y)
             if node._duty is not None and not any(
                 s.name in self._scope.model._bounds for s in node._duty.free_symbols
             ):
@@ -143,7 +175,8 @@ class _Estimate:
                     (self._vapor_share(s, feed=(liquid, latent)), s.flow) for s in node._inlets
                 ]
                 terms += [(-self._vapor_share(s), s.flow) for s in node._outlets]
-                self._rows.append((1.0, Hint(terms, -self._value(node._duty) / latent)))
+                heat = sum(self.point[s.extent.name] * float(s.heat) for s in node._sources)
+                self._rows.append((1.0, Hint(terms, -(self._value(node._duty) + heat) / latent)))
         if len(nodes) == 1 and isinstance(stage := nodes[0], Stage):
             self._z |= {s: found.y if s._phase == "vapor" else found.x for s in stage._outlets}
             share = min(max(found.vapor_fraction, 0.01), 0.99)
@@ -154,6 +187,25 @@ class _Estimate:
         for symbol in self._wiring.definitions:
             if symbol.name.startswith(prefix):
                 self.point[symbol.name] = latent * fed.sum()
+
+    def _decant(self, node: Decanting, fed: Floats) -> None:
+        """A decanter is there to split, so it starts with two liquids if the mixture has any."""
+        state, key = (
+            (self._value(node.T), self._value(node.whole.pressure)),
+            self._scope.present[node._key],
+        )
+        trials = [fed / fed.sum(), self._wiring.properties.within_gap(node._key, state[0])]
+        splits = (
+            split for z in trials for split in split_estimates(self._scope.mixture, z, *state)
+        )
+        for liquids, shares in itertools.islice(splits, 1):
+            rich, lean = np.argsort(-liquids[:, key])
+            self._z |= zip(node._outlets, liquids[[rich, lean]], strict=True)
+            self._rows.append(
+                (_GUESS, Hint([(1.0, node._outlets[0].flow)], shares[rich] * fed.sum()))
+            )
+            model, z = node.whole.model, (shares @ liquids)[self._scope.present]
+            self.point |= zip(map(str, node.whole.inner), model.estimate(z, *state), strict=True)
 
     def _vapor_share(
         self, stream: Stream, unknown: float = 0.0, feed: tuple[float, float] | None = None
@@ -172,7 +224,8 @@ class _Estimate:
     def _extract(self, stages: Sequence[Any], inlets: Sequence[Floats]) -> None:
         """Every stage as the one split of all that is fed, or else as the two inlets."""
         fed, sizes = np.sum(inlets, axis=0), np.sum(inlets, axis=1)
-        splits = split_estimates(self._scope.mixture, fed / fed.sum(), self._value(stages[0].T))
+        state = self._value(stages[0].T), self._value(stages[0]._pressure)
+        splits = split_estimates(self._scope.mixture, fed / fed.sum(), *state)
         phases, shares = next(splits, (inlets / sizes[:, None], sizes / fed.sum()))
         order = np.argsort(phases[:, self._scope.present[stages[0].key]])
         for stage in stages:
@@ -185,6 +238,8 @@ class _Estimate:
         """By least squares. Weak defaults settle what the specifications leave open."""
         feed, nodes = float(self._all_fed.sum()), self._wiring.nodes
         column = {flow: k for k, flow in enumerate(f for node in nodes for f in node._flows)}
+        if not column:
+            return
         leaving = {stream.flow for stream in self._wiring.products()}
         for flow in column:
             weight = _DEFAULT if flow in leaving else _DEFAULT / len(column) ** 0.5

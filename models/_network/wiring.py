@@ -8,9 +8,11 @@ import sympy
 
 from cascade._types import Floats
 from cascade.guide import Values
+from cascade.structure import Law
 
 from .nodes import Node, Stream
 from .properties import Properties
+from .reacting import Chemistry, Source
 from .scope import Scope
 
 
@@ -34,6 +36,8 @@ class Wiring:
         self.scope, self.properties = scope, properties
         self.nodes: list[Node] = []
         self.feeds: list[Stream] = []
+        self.chemistries: dict[str, Chemistry] = {}  # by part
+        self.laws: dict[object, Law] = {}
         self.definitions: dict[sympy.Symbol, sympy.Expr] = {}
         # By part: what its specifications say of its flows, where they are not linear in them.
         self.hints: dict[str, Callable[[Values, Rough], list[Hint]]] = {}
@@ -50,6 +54,12 @@ class Wiring:
 
     def sources(self) -> dict[Stream, Node]:
         return {outlet: node for node in self.nodes for outlet in node._outlets}
+
+    def sure_flows(self) -> set[sympy.Symbol]:
+        return {f for node in self.nodes for f in node._flows if f not in node._may_be_empty}
+
+    def reactions(self) -> list[Source]:
+        return [source for node in self.nodes for source in node._sources]
 
     def parts(self) -> dict[str, list[Node]]:
         """The nodes by their prefix."""

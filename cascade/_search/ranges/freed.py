@@ -19,7 +19,7 @@ from ...errors import CascadeError, ModelError
 from ...expressions import Between, bottom_up
 from ...guide import Guide
 from ...model import Model
-from ...structure import Chain
+from ...structure import Chain, Signs
 from ..space import Space
 from ..spaces import choose_space
 from .derived import fitted
@@ -145,7 +145,8 @@ class Freed:
             ties = (sympy.Mul(0, model[other], evaluate=False) for other in self._beside(name))
             model.equation(sympy.Add(model[name], anywhere, *ties, evaluate=False))
         system = model._system(compiling)
-        model.guide = _Patterns([self._defining(p) for p in self.model.guide.structure()])
+        patterns = [p for p in self.model.guide.structure() if not isinstance(p, Signs)]
+        model.guide = _Patterns([*map(self._defining, patterns), self._lasting_signs()])
         try:
             space, notes = choose_space(model, system, method, check)
         except (KeyError, ModelError):  # a pattern needs a number where there is none now
@@ -153,6 +154,23 @@ class Freed:
             space, notes = choose_space(Model(), system, "general", check)
             notes = [f"The general search ran, because {why}."]
         return space, [*notes, *self.notes, *self._exponent_notes()]
+
+    def _lasting_signs(self) -> Signs:
+        """Those that hold at every corner. A product vanishes with the holdup that makes it."""
+        found = []
+        for corner in itertools.product(*self.ranges.values()):
+            try:
+                with set_to(self.model, dict(zip(self.ranges, corner, strict=True))):
+                    found += [p for p in self.model.guide.structure() if isinstance(p, Signs)]
+            except CascadeError:
+                return Signs(set(), set())
+        if not found:
+            return Signs(set(), set())
+        above_zero = {sympy.Symbol(name) for name, (low, _) in self.ranges.items() if low > 0.0}
+        return Signs(
+            zero=set.intersection(*(set(signs.zero) for signs in found)),
+            positive=set.intersection(*(set(signs.positive) for signs in found)) | above_zero,
+        )
 
     def _beside(self, name: str) -> list[str]:
         """The variables of an equation through which a parameter acts. They join its own equation

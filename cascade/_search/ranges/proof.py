@@ -85,7 +85,7 @@ def freed_within(
     model: Model, ranges: Mapping[str, Interval], options: Options, is_resumed: bool
 ) -> Freed:
     """What is resumed must be compared with the whole of it, however long that takes."""
-    if getattr(model.guide, "has_side_condition", False):
+    if model.guide.has_side_condition:
         raise ModelError(
             "This model's solutions must also pass a test that no equation states, such as the "
             "stability of their phases, and that cannot be proved over a range. Use sweep, or "

@@ -1,0 +1,87 @@
+"""Covers of the equilibria of a law that gives no phase outright, as an equation of state does.
+
+A cover is a list of cells, each contracted by the law. On each, ln K and the departures are
+enclosed by lines in the coldness, so a lookup needs no further arithmetic on the law.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._kernels.cover import gather, new_cells
+from .._kernels.interval import Floats
+from .surveyor import Surveyor
+
+_TOLERATED = 0.3  # the error of a cell, as a share of the width of the result
+_MOST_AT_ONCE = 100
+
+
+class Cover:
+    """Of the equilibria in `root`, with at most `most` cells. It is refined where it is used.
+
+    It stays a cover if `check` raises.
+    """
+
+    def __init__(
+        self,
+        surveyor: Surveyor,
+        root: Floats,
+        weights: Floats,
+        most: int,
+        check: Callable[[], None],
+    ) -> None:
+        self._surveyor, self.root, self._mixes = surveyor, root.copy(), surveyor.mixes(weights)
+        self._cells = new_cells(most, len(surveyor.whole), len(self._mixes))
+        self._cuts, self._used, self._free = np.empty(most, np.int64), 1, list[int]()
+        self._cells.ranges[0] = surveyor.whole
+        self._cells.ranges[0, : len(root)] = root
+        self._survey(0, check)
+
+    def _survey(self, cell: int, check: Callable[[], None]) -> None:
+        self._cuts[cell] = self._surveyor.survey(self._cells, cell, self._mixes, check)
+        self._free += [cell] * bool(self._cells.error[cell] < 0.0)
+
+    def survey_again(self, check: Callable[[], None]) -> None:
+        for cell in np.flatnonzero(self._cells.error[: self._used] >= 0.0).tolist():
+            check()
+            self._survey(cell, check)
+
+    def _cut(self, cell: int, check: Callable[[], None]) -> None:
+        cells, variable = self._cells, self._cuts[cell]
+        other = self._free.pop() if self._free else self._used
+        self._used = max(self._used, other + 1)
+        for table in (
+            cells.ranges,
+            cells.scales,
+            cells.lines,
+            cells.weights,
+            cells.error,
+            self._cuts,
+        ):
+            table[other] = table[cell]
+        middle = self._surveyor.middle(cells.ranges[cell], variable)
+        cells.ranges[cell, variable, 1] = cells.ranges[other, variable, 0] = middle
+        self._survey(cell, check)
+        self._survey(other, check)
+
+    def look_up(
+        self, region: Floats, lines: Floats, floor: float, check: Callable[[], None]
+    ) -> bool:
+        """Narrow a region within the root, and write its lines. False if it has no equilibrium.
+
+        It cuts no cell with an error below `floor`.
+        """
+        cells, surveyor = self._cells, self._surveyor
+        while count := gather(cells, self._used, region, surveyor.T, lines):
+            check()
+            met = cells.met[:count]
+            errors = np.where(self._cuts[met] >= 0, cells.error[met], 0.0)
+            wanted = _TOLERATED * surveyor.spread(region, lines)
+            tolerance = max(floor, wanted, 0.5 * min(errors.max(), 10.0))
+            room = min(len(cells.error) - self._used + len(self._free), _MOST_AT_ONCE)
+            worst = met[np.argsort(-errors)[: min(np.count_nonzero(errors > tolerance), room)]]
+            if not len(worst):
+                return True
+            for cell in worst.tolist():
+                self._cut(cell, check)
+        return False

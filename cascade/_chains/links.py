@@ -1,0 +1,56 @@
+"""The equations between chains, with the balances around each, as a contractor."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from .._kernels.blame import assign_blame
+from .._kernels.contract import Step, contract, new_workspace
+from .._kernels.interval import Floats
+from .lazy import LazySketch
+from .parts import Part
+from .setting import Setting, numbers_of
+from .ties import end_equations
+
+_STEPS = np.array(
+    [Step.FORWARD, Step.BACKWARD, Step.AFFINE, Step.GAUSS_JORDAN, Step.PUSH_BOUNDS, Step.BACKWARD]
+)
+
+
+class Links:
+    def __init__(self, part: Part) -> None:
+        sketch = LazySketch(part.system, numbers_of(part.system))
+        for _, kind, expression in part.others:
+            sketch.require(expression, kind)
+        for setting in part.settings:
+            for equation in (*end_equations(setting), *_balances(setting)):
+                sketch.require(equation)
+        for symbol, rate in part.plant.definitions.items():
+            if symbol in part.plant.extents and part.is_own[part.plant.column[symbol]]:
+                sketch.require(rate - symbol)
+        _, self._tape, self._whole = sketch.lay_out([])
+        self._columns, self._work = sketch.columns(sketch.taken), new_workspace(self._tape)
+
+    def __call__(self, ranges: Floats) -> bool:
+        box, count = self._whole.copy(), len(self._columns)
+        box[:count] = ranges[self._columns]
+        is_left = contract(self._tape, box, self._work, _STEPS, 8, 0.5)
+        ranges[self._columns] = box[:count]
+        return is_left
+
+    def blame(self, relative: Floats) -> Floats:
+        """For each variable, its part in the errors of the last call."""
+        score, own = np.zeros(len(relative)), np.zeros(len(self._columns))
+        importance = np.zeros(len(self._whole))
+        assign_blame(self._tape, self._work.forms, relative[self._columns], importance, own)
+        score[self._columns] = own
+        return score
+
+
+def _balances(setting: Setting) -> Iterator[Expr]:
+    chain = setting.chain
+    leaving = [chain.distillate, chain.bottoms, *(draw.phase for draw in chain.draws)]
+    for i, fed in enumerate(setting.fed(chain.stages)):
+        yield sympy.Add(*(phase.flow * phase.fractions[i] for phase in leaving)) - fed

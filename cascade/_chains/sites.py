@@ -1,0 +1,154 @@
+"""A contractor for the trays of one law, by covers of their equilibria.
+
+One cover holds all. As the trays narrow, neighbours get smaller covers together, in which the
+arithmetic overestimates less.
+"""
+
+import collections
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._kernels.interval import Floats
+from .._local.newton import never_stop
+from ..enclosures import enclose
+from ..structure import Law, Tray
+from .covers import Cover
+from .setting import Signed, numbers_of
+from .surveyor import Surveyor
+
+_WHOLE_CELLS, _WHOLE_FLOOR = 600, 0.01
+_LIQUID_CELLS, _LIQUID_FLOOR = (
+    40_000,
+    0.01,
+)  # tie lines are few, but costly to tell from equal liquids
+_SMALL_CELLS, _MOST_COVERS = 60, 400
+_WIDE, _PATIENCE = 0.1, 150  # after so many calls that leave a tray that wide, surveys get sharper
+_SHRUNK, _PADDED = 0.6, 1.3  # sizes beside a tray's: of a cover that is too large, and of a new one
+
+
+class Sites:
+    """`lines` has, by tray, those of `Surveyor.mixes` after the last call.
+
+    `is_local` does without the whole cover, for trays that are known to be narrow.
+    """
+
+    def __init__(
+        self,
+        law: Law,
+        trays: Sequence[Tray],
+        plant: Signed,
+        check: Callable[[], None],
+        is_local: bool = False,
+    ) -> None:
+        system, values, column = plant.system, numbers_of(plant.system), plant.column
+        rows = [[*t.x, t.T, *(t.ideal or t.y), *t.inner, t.pressure] for t in trays]
+        self._places = np.array([[column.get(quantity, -1) for quantity in row] for row in rows])
+        self._regions = regions = system.domain[self._places]
+        others = [quantity for row in rows for quantity in row if quantity not in column]
+        used = {s.name for quantity in others for s in quantity.free_symbols if s in column}
+        bounds = {name: system.definition.bounds[name] for name in used}
+        regions[self._places < 0] = enclose(others, bounds, values)
+        root, count = _hull(regions), len(law.x)
+        is_positive = all(set(tray.x) <= plant.positive for tray in trays)
+        self._surveyor = Surveyor(law, values, (tuple(root[count]), tuple(root[-1])), is_positive)
+        self._root = root.clip(*self._surveyor.whole[: len(root)].T[:, :, None])
+        self._check, self._is_local = check, is_local
+        self._whole: Cover | None = None
+        self._wide_calls = 0
+        self._covers: collections.deque[Cover] = collections.deque(maxlen=_MOST_COVERS)
+        self._last: list[Cover | None] = [None] * len(trays)
+        is_fraction = (self._surveyor.whole[: len(root)] == (0.0, 1.0)).all(axis=1)
+        self._scale = is_fraction / is_fraction.sum()
+        self._scale[[count, -1]] = 6.0 / root[count].sum(), 1.0 / root[-1, 1]
+        self.lines = np.zeros((len(trays), self._surveyor.ratios + 3, 5))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_check": never_stop}
+
+    def _size(self, region: Floats) -> Any:
+        return (region[..., 1] - region[..., 0]) @ self._scale
+
+    def __call__(self, ranges: Floats) -> bool:
+        regions, is_variable = self._regions.copy(), self._places >= 0
+        regions[is_variable] = ranges[self._places[is_variable]]
+        regions.clip(self._root[:, :1], self._root[:, 1:], out=regions)
+        if not all(map(self._surveyor.tighten, regions)):
+            return False
+        for k, places in enumerate(self._places):
+            if not self._narrow(k, regions):
+                return False
+            own, found = places[is_variable[k]], regions[k, is_variable[k]]
+            ranges[own, 0] = np.maximum(ranges[own, 0], found[:, 0])
+            ranges[own, 1] = np.minimum(ranges[own, 1], found[:, 1])
+        self._wide_calls += self._size(regions).max() > _WIDE
+        if self._whole and self._wide_calls >= _PATIENCE:
+            self._wide_calls = 0
+            if self._surveyor.sharpen():
+                self._whole.survey_again(self._check)
+        return bool((ranges[:, 0] <= ranges[:, 1]).all())
+
+    def _narrow(self, k: int, regions: Floats) -> bool:
+        region, surveyor, lines = regions[k], self._surveyor, self.lines[k]
+        cover = self._smallest(k, region)
+        if surveyor.is_of_liquids and not self._is_local:
+            if self._size(region) > 0.1 * _LIQUID_FLOOR:
+                if not self._whole_cover().look_up(region, lines, _LIQUID_FLOOR, self._check):
+                    return False
+                if self._size(region) > _LIQUID_FLOOR:
+                    return True
+        elif cover is None and not self._is_local:
+            cover = self._whole_cover()
+        is_first = cover is self._whole and self._last[k] is None
+        if cover is None or (
+            not is_first and self._size(region) < _SHRUNK * self._size(cover.root)
+        ):
+            cover = self._new_cover(regions[k:])
+        self._last[k] = cover
+        return cover.look_up(
+            region, lines, _WHOLE_FLOOR if cover is self._whole else 1e-12, self._check
+        )
+
+    def _whole_cover(self) -> Cover:
+        if self._whole is None:
+            most = _LIQUID_CELLS if self._surveyor.is_of_liquids else _WHOLE_CELLS
+            self._whole = Cover(
+                self._surveyor, self._root, np.ones(self._surveyor.T), most, self._check
+            )
+        return self._whole
+
+    def _smallest(self, k: int, region: Floats) -> Cover | None:
+        """Among the small covers that hold a region."""
+        last = self._last[k]
+        if (
+            last
+            and _holds(last.root, region)
+            and self._size(region) >= _SHRUNK * self._size(last.root)
+        ):
+            return last
+        roots = np.array([cover.root for cover in self._covers]).reshape(-1, *region.shape)
+        sizes = np.where(_holds(roots, region), self._size(roots), np.inf)
+        return self._covers[int(sizes.argmin())] if np.isfinite(sizes).any() else None
+
+    def _new_cover(self, regions: Floats) -> Cover:
+        """For the first of these regions, and for as many of the next as hardly enlarge it."""
+        hulls = np.stack(
+            [np.minimum.accumulate(regions[..., 0]), np.maximum.accumulate(regions[..., 1])],
+            axis=-1,
+        )
+        sizes, count = self._size(hulls), self._surveyor.T
+        root = hulls[np.count_nonzero(sizes <= _PADDED * sizes[0]) - 1]
+        most = _SMALL_CELLS if sizes[0] < 0.3 else _WHOLE_CELLS
+        self._covers.append(
+            Cover(self._surveyor, root, root[:count].sum(axis=1), most, self._check)
+        )
+        return self._covers[-1]
+
+
+def _hull(regions: Floats) -> Floats:
+    return np.column_stack([regions[..., 0].min(axis=0), regions[..., 1].max(axis=0)])
+
+
+def _holds(roots: Floats, region: Floats) -> Any:
+    return ((roots[..., 0] <= region[:, 0]) & (region[:, 1] <= roots[..., 1])).all(axis=-1)

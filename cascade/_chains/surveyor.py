@@ -1,0 +1,151 @@
+"""Works out the cells of a cover. Its variables are those of `write_law`."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from .._compile.layout import Layout
+from .._compile.sketch import Sketch
+from .._kernels.blame import assign_blame
+from .._kernels.contract import Step, contract, new_workspace
+from .._kernels.cover import Cells
+from .._kernels.interval import Floats, Interval
+from .._kernels.rivals import choose_rival, new_rivals
+from .._kernels.squares import new_squares, read_lines
+from .._kernels.tape import Tape, new_box
+from ..structure import Law
+from .laws import log, write_law
+from .tie_lines import TieLines
+
+_PIVOTS = np.array([Step.AFFINE, Step.GAUSS_JORDAN, Step.PUSH_BOUNDS])
+_STEPS = np.array([*_PIVOTS, Step.BACKWARD])
+_ROUNDS, _ENOUGH = 2, 0.3
+_NARROWEST, _WIDEST_SPREAD = 1e-9, 2.0
+
+
+class Surveyor:
+    def __init__(
+        self,
+        law: Law,
+        values: Mapping[str, float],
+        conditions: tuple[Interval, Interval],
+        is_positive: bool,
+    ) -> None:
+        """`conditions` are the ranges of T and of the pressure."""
+        sketch = Sketch(values)
+        written = write_law(sketch, law, *conditions, has_y=True, is_positive=is_positive)
+        ratios = [ratio + log(law.P) for ratio in written.log_ratios]
+        nodes = [sketch.node(e) for e in (*ratios, *law.departures, 1 / law.T, *written.descent)]
+        layout, tape, whole = sketch.lay_out(nodes)
+        observed, descent = np.split(np.array([layout.place[n] for n in nodes]), [len(ratios) + 3])
+        self.T, self.ratios, self.whole = len(law.x), len(ratios), whole[: tape.variables]
+        self.is_of_liquids = bool(law.liquids) and not (law.switches and law.y)
+        self._tape, self._whole, self._box = tape, whole, whole.copy()
+        self._work, self._squares = (
+            new_workspace(tape),
+            new_squares(tape, observed, self.ratios + 3),
+        )
+        self._linear = _linear_part(sketch, layout)
+        self._linear_work = new_workspace(self._linear)
+        self._linear_box = new_box(self._linear, self.whole)
+        self._rivals = new_rivals(tape, written.places(written.trial), descent)
+        self._can_cut, self._switches = written.urgency(law) > 0.0, written.places(law.switches)
+        self._is_fraction = (self.whole == (0.0, 1.0)).all(axis=1)
+        self._ties = TieLines(law, values, conditions) if self.is_of_liquids else None
+        self._liquids = np.array([written.places(liquid) for liquid in law.liquids])
+        # Linear equations, and those that only give y, make no errors that a cut would mend.
+        others = tape.rows[1 + len(law.y) : tape.equations]
+        rows = [*observed[: self.ratios], *(row for row in others if not _is_linear(tape, row))]
+        self._blamed = tape._replace(rows=np.array(rows, np.int64))
+        self._importance, self._score = np.zeros(len(whole)), np.zeros(tape.variables)
+
+    def mixes(self, weights: Floats) -> Floats:
+        """Each ln K less their weighted mean, then that mean with ln P, then the departures."""
+        count, mixes = self.ratios, np.eye(self.ratios + 3, k=-1)
+        mixes[: count + 1] = np.eye(count + 1, count + 3)
+        exact = np.round(weights[:count] / weights.sum() * 1024) / 1024
+        mixes[:count, :count] -= exact
+        mixes[count] = [*exact, 0.0, 0.0, 0.0]
+        return mixes
+
+    def spread(self, region: Floats, lines: Floats) -> float:
+        """The size of a lookup's result, in the unit of a cell's error."""
+        if self.is_of_liquids:
+            return 0.3 * float(self._root_widths(region).max())
+        return min(
+            float((lines[: self.ratios, 2] - lines[: self.ratios, 1]).mean()), _WIDEST_SPREAD
+        )
+
+    def _root_widths(self, ranges: Floats) -> Floats:
+        low, high = np.sqrt(np.abs(ranges.T))
+        return (high - low) * (self._is_fraction & self._can_cut)[: len(ranges)]
+
+    def tighten(self, region: Floats) -> bool:
+        """Narrow a region by the linear equations alone."""
+        box = self._linear_box.copy()
+        box[: len(region)] = region
+        is_left = contract(self._linear, box, self._linear_work, _PIVOTS, 1, 1.0)
+        region[:] = box[: len(region)]
+        return is_left
+
+    def _contract(self, ranges: Floats) -> bool:
+        if len(self._rivals.ratios):
+            choose_rival(self._tape, self._rivals, ranges)
+        self._box[: len(ranges)], self._box[len(ranges) :] = ranges, self._whole[len(ranges) :]
+        is_left = contract(self._tape, self._box, self._work, _STEPS, _ROUNDS, _ENOUGH)
+        ranges[:] = self._box[: len(ranges)]
+        return is_left
+
+    def sharpen(self) -> bool:
+        """Whether surveys may now rule out more than they did."""
+        return self._ties is not None and self._ties.sharpen()
+
+    def _lacks_ties(self, ranges: Floats, check: Callable[[], None]) -> bool | None:
+        if self._ties is None or (ranges[self._switches, 0] < 0.5).any():
+            return False
+        return self._ties.rule_out(ranges[self._liquids], check)
+
+    def survey(self, cells: Cells, cell: int, mixes: Floats, check: Callable[[], None]) -> int:
+        """Narrow a cell and write its lines. Returns the variable in which to cut it, or -1."""
+        ranges, lines, (forms, rows, *_) = cells.ranges[cell], cells.lines[cell], self._work
+        is_empty = not self._contract(ranges) or self._lacks_ties(ranges, check)
+        if is_empty:
+            cells.error[cell] = -1.0
+            return -1
+        weights = cells.weights[cell]
+        read_lines(self._tape, self._box, forms, rows, self._squares, mixes, lines, weights)
+        cells.scales[cell].T[:] = forms.centre[: len(ranges)], forms.weight[: len(ranges)]
+        low, high = ranges.T
+        for switch in self._switches:
+            if high[switch] - low[switch] > 0.5:
+                cells.error[cell] = np.inf
+                return int(switch)
+        if self.is_of_liquids:
+            score = self._root_widths(ranges)
+            cells.error[cell] = (
+                1.0 if is_empty is None else score.max() * all(high[self._switches] > 0.5)
+            )
+            return int(score.argmax()) if score.max() > _NARROWEST else -1
+        widths = np.minimum(lines[:, 2] - lines[:, 1], lines[:, 4] - lines[:, 3])
+        cells.error[cell] = widths[: self.ratios].max(initial=0.0)
+        relative = (high - low) / np.maximum(np.maximum(-low, high), self._is_fraction + 1e-300)
+        relative *= self._can_cut & (relative > _NARROWEST)
+        assign_blame(self._blamed, forms, relative, self._importance, self._score)
+        return int(self._score.argmax()) if relative.any() else -1
+
+    def middle(self, ranges: Floats, variable: int) -> float:
+        low, high = ranges[variable].tolist()
+        if self._is_fraction[variable]:
+            return float((0.5 * low**0.5 + 0.5 * high**0.5) ** 2)
+        return float(low**0.5 * high**0.5) if low > 0.0 else 0.5 * low + 0.5 * high
+
+
+def _linear_part(sketch: Sketch, layout: Layout) -> Tape:
+    """The equations that are linear in the variables, such as those of a mixture's means."""
+    tape, nodes = layout.tape, list(layout.place)
+    rows = [nodes[row] for row in tape.rows[: tape.equations] if _is_linear(tape, row)]
+    return Layout(sketch.dag, nodes[: tape.variables], rows, len(rows)).bind(sketch.constants())
+
+
+def _is_linear(tape: Tape, row: int) -> bool:
+    return bool((tape.operand[tape.first[row] : tape.first[row + 1]] < tape.variables).all())

@@ -1,0 +1,202 @@
+"""The search on one part of a plant.
+
+The sweeps narrow the ranges of its chains, and the links those between them. Where those stall and
+an atlas is affordable, a march begins, and the search branches on its tears.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._chains.branching import Branching
+from .._chains.legs import legs_of
+from .._chains.links import Links
+from .._chains.march import March
+from .._chains.parts import Part
+from .._chains.sites import Sites
+from .._chains.sweeps import Sweeps, can_sweep
+from .._kernels.interval import Floats, Indices
+from ..results import Stats
+from ..structure import Chain
+from .banded import MOST_SYMBOLS, Banded
+from .highs import LinearPruning
+from .space import FINEST, middle_cut
+
+_NARROW, _SETTLED = 1e-3, 1e-7
+_MOST_IN_AN_ATLAS = 3  # with more components, it is a last resort
+_HOPELESS = 6.0  # sweeps that stall at this width gain little from cuts
+_MOST_ROUNDS, _STALLED = 10, 0.9  # of the sweeps through a recycle
+
+
+class PartSearch:
+    """`nodes` are those of its march in a box, and are empty until one has begun."""
+
+    def __init__(self, part: Part, check: Callable[[], None]) -> None:
+        self._part: Part | None = part
+        self._check, self._size, self._loose = check, part.system.size, part.loose
+        chains, plant = [setting.chain for setting in part.settings], part.plant
+        self._is_few = max((c.components for c in chains), default=0) <= _MOST_IN_AN_ATLAS
+        self._sweeps = [Sweeps(s, check) for s in part.settings if self._is_swept(s.chain, part)]
+        self._branchings = [Branching(setting) for setting in part.settings]
+        self._links = None if part.is_plain else Links(part)
+        self._sites = [Sites(law, [tray], plant, check) for law, tray in part.sites]
+        # A fast reaction magnifies errors on the way up, and the smoother also works downward.
+        is_smoothed = (
+            any(c.is_reactive for c in chains) and part.system.tape.symbols <= MOST_SYMBOLS
+        )
+        self._banded = Banded(part.system, rounds=4, enough=0.3) if is_smoothed else None
+        self._inner: list[Sites] = []  # they give the unknowns of a law, which a march leaves out
+        trays = [(site.law, site.tray) for site in part.sites]
+        for chain in (chain for chain in chains if not chain.law.is_explicit):
+            own = [tray for tray in chain.trays.values() if tray.inner]
+            self._inner += [Sites(chain.law, own, plant, check, is_local=True)] if own else []
+            trays += [(chain.law, tray) for tray in own]
+        switches = [t.inner[list(law.inner).index(s)] for law, t in trays for s in law.switches]
+        self._switches = plant.numbers(switches)
+        self._needs_march = len(self._sweeps) < len(chains)
+        is_ideal = all(sweeps.is_ideal for sweeps in self._sweeps)
+        is_covered = any(sweeps.sites for sweeps in self._sweeps)
+        self._wants_march = self._is_few or self._needs_march or not (is_ideal or is_covered)
+        self._march: March | None = None
+        self._pruning: LinearPruning | None = None
+        self._rest = self._pause = 0
+        self._width, self.is_gaining = np.inf, False
+
+    def _is_swept(self, chain: Chain, part: Part) -> bool:
+        """With few components, an atlas serves a march far better than covers serve the sweeps."""
+        needs_covers = not (chain.law.is_explicit or chain.law.potentials)
+        return can_sweep(chain) and not (needs_covers and self._is_few and legs_of(part))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Workers get the arrays, and nothing of SymPy."""
+        self._marching()
+        return self.__dict__ | {"_part": None, "_check": None}
+
+    def _marching(self) -> March | None:
+        if self._march is None and self._wants_march and self._part:
+            if (found := legs_of(self._part)) is not None:
+                self._march = march = March(self._part, *found, self._check)
+                self._pruning = LinearPruning(march.tape, march.work)
+            self._wants_march = found is not None
+        return self._march
+
+    def march_now(self) -> March | None:
+        is_due = self._is_few or self._needs_march or self._width > _HOPELESS
+        return self._marching() if is_due else None
+
+    def narrow(self, ranges: Floats, nodes: Floats) -> bool:
+        for sweeps in self._sweeps:
+            sweeps.is_covering = not (len(nodes) or self._is_few)
+        if len(nodes) and (march := self._marching()):
+            return self._narrow_marched(march, ranges, nodes)
+        self._width = np.inf
+        for _ in range(_MOST_ROUNDS if self._links else 1):
+            if not (self._link(ranges) and all(sweeps(ranges) for sweeps in self._sweeps)):
+                return False
+            before, self._width = self._width, sum(sweeps.width for sweeps in self._sweeps)
+            if not self._width < _STALLED * before:
+                break
+        if self._links:
+            self.is_gaining = self._width < _STALLED * before and self._width > FINEST
+            return self._link(ranges)
+        self.is_gaining = any(sweeps.is_gaining for sweeps in self._sweeps)
+        return True
+
+    def _link(self, ranges: Floats) -> bool:
+        links = self._links
+        return links is None or (
+            links(ranges)
+            and all(site(ranges) and links(ranges) for site in self._sites)
+            and (self._banded is None or self._banded(ranges))
+        )
+
+    def _narrow_marched(self, march: March, ranges: Floats, nodes: Floats) -> bool:
+        if self._links and not march.take_in(nodes, ranges):
+            return False
+        if not (march.is_defined() and march(nodes) and march.read_out(nodes, ranges)):
+            return False
+        if self.is_narrow(ranges, nodes) and not all(sites(ranges) for sites in self._inner):
+            return False
+        if not self._link(ranges):
+            return False
+        if self._rest > 0:
+            self._rest -= 1
+            return all(sweeps.propagate(ranges) for sweeps in self._sweeps)
+        # The sweeps rest ever longer while they gain nothing.
+        before = np.diff(nodes[: march.tears]) + 1e-300
+        is_left = all(sweeps(ranges, 3) for sweeps in self._sweeps) and march.take_in(nodes, ranges)
+        has_gained = not is_left or ((np.diff(nodes[: march.tears]) + 1e-300) / before).prod() < 0.5
+        self._rest = self._pause = 0 if has_gained else 2 * self._pause + 1
+        return is_left
+
+    def prune(self, nodes: Floats, coordinates: Indices, stats: Stats) -> bool:
+        is_marched = len(nodes) and coordinates[0] >= 0
+        return not (is_marched and self._pruning) or self._pruning(nodes, coordinates, stats)
+
+    def locate(self, nodes: Floats) -> dict[str, Any]:
+        march = self._marching() if len(nodes) else None
+        return {"tears": nodes[: march.tape.variables].tolist()} if march else {}
+
+    def reopen(self, place: Mapping[str, Any]) -> Floats | None:
+        self._wants_march |= "tears" in place
+        march = self._marching() if "tears" in place else None
+        if march is None or len(place["tears"]) != march.tape.variables:
+            return None  # the ranges hold all solutions of the box, if less tightly
+        nodes = march.whole.copy()
+        nodes[: march.tape.variables] = place["tears"]
+        return nodes
+
+    def _relative(self, ranges: Floats) -> Floats:
+        """The widths of the variables between the chains, beside their sizes."""
+        relative, own = np.zeros(self._size), ranges[self._loose]
+        relative[self._loose] = np.diff(own)[:, 0] / (np.abs(own).max(axis=1) + 1e-6)
+        return relative
+
+    def _extent(self, ranges: Floats, nodes: Floats) -> float:
+        if len(nodes) and self._march:
+            return float(np.diff(nodes[: self._march.tears]).max())
+        if not self._branchings:
+            return float(self._relative(ranges).max(initial=0.0))
+        return np.inf if self._needs_march else self._width
+
+    def is_narrow(self, ranges: Floats, nodes: Floats) -> bool:
+        return self._extent(ranges, nodes) < _NARROW
+
+    def is_settled(self, ranges: Floats, nodes: Floats) -> bool:
+        return self._extent(ranges, nodes) < _SETTLED and not len(self._open_switches(ranges))
+
+    def is_switch(self, variable: int) -> bool:
+        return variable in self._switches
+
+    def _open_switches(self, ranges: Floats) -> Indices:
+        return self._switches[np.diff(ranges[self._switches])[:, 0] > 0.5]
+
+    def rank(self, ranges: Floats, nodes: Floats, evenly: bool) -> Indices:
+        """The variables to cut, best first. Those of a march come after all of the model's."""
+        switches = self._open_switches(ranges)
+        if len(nodes) and self._march:  # an atlas settles those of the stages by itself
+            switches = switches[np.isin(switches, self._loose) | self.is_narrow(ranges, nodes)]
+            return (
+                switches if len(switches) else self._size + self._march.rank(nodes, evenly, FINEST)
+            )
+        relative = self._relative(ranges)
+        relative *= relative > FINEST
+        score = (
+            0.05 * relative
+            if self._branchings or evenly or not self._links
+            else self._links.blame(relative)
+        )
+        for branching in self._branchings:
+            branching.score(ranges, score)
+        if not (self._needs_march and self._wants_march):
+            score[switches] = np.inf
+        order = np.argsort(-np.nan_to_num(score))[:8]
+        return order[score[order] > (FINEST if self._branchings else 0.0)]
+
+    def cut(self, ranges: Floats, variable: int) -> float:
+        low, high = ranges[variable].tolist()
+        for branching in self._branchings:
+            if variable in branching.variables and low >= 0.0:
+                return branching.cut(ranges, variable)
+        return middle_cut(low, high, 1.0, 1e3)

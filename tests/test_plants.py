@@ -1,0 +1,141 @@
+"""The structured search on networks of stages."""
+
+import numpy as np
+import pytest
+
+from benchmarks import networks
+from cascade import ConvergenceError, ModelError, Result, plots, solve, solve_all, sweep
+from cascade._chains.parts import Plant
+from cascade._chains.tie_lines import TieLines
+from cascade.models import Extractor, Flowsheet, liquid_equilibrium
+from cascade.thermo import Margules, Mixture
+from examples import plants
+from examples.mixtures import acetone_methanol_water, acetone_toluene_water, ethanol_water_benzene
+
+from .helpers import assert_among, published
+
+
+def test_two_tall_columns_with_a_recycle_complete_and_resume():
+    plant = networks.binary_recycle(12)
+    stopped = solve_all(plant, max_boxes=3)
+    result = solve_all(plant, resume=stopped)
+    assert stopped.pending and result.complete and result.search == "structured"
+    assert_among(solve(plant), result)
+
+
+@pytest.mark.parametrize("seeds", [range(3), pytest.param(range(3, 60), marks=pytest.mark.slow)])
+def test_the_search_keeps_the_state_of_a_random_plant(seeds):
+    """The safety net raises if the search excludes the local solver's state."""
+    for seed in seeds:
+        result = solve_all(plant := networks.random_plant(seed, 5), max_boxes=150)
+        assert_among(solve(plant), result)
+
+
+@pytest.mark.slow
+def test_both_searches_agree_on_small_plants():
+    compared = 0
+    for seed in range(30):
+        plant = networks.random_plant(seed, 2)
+        general = solve_all(plant, method="general", max_boxes=3000)
+        if general.complete:
+            structured, compared = solve_all(plant), compared + 1
+            assert structured.complete and len(structured.solutions) == len(general.solutions)
+            for state in general.solutions:
+                assert_among(state, structured)
+    assert compared >= 5
+
+
+def test_columns_without_a_recycle_are_searched_in_turn(tmp_path):
+    plant = Flowsheet(acetone_methanol_water)
+    stream = plant.feed("feed", [0, 1, 1])
+    for name in "ABC":
+        _, stream = plant.column(name, 6, {3: stream}, reflux_ratio=2, boilup_ratio=1)
+    parts = Plant(plant.guide.structure(), plant._system()).parts()
+    assert [len(part.settings) for part in parts if part.settings] == [1, 1, 1]
+    solve_all(plant, max_boxes=solve_all(plant).stats.boxes - 1).save(path := tmp_path / "r.json")
+    assert '"part"' in path.read_text()
+    result = solve_all(plant, resume=path)
+    assert result.complete and not result.solutions[0].products["C.bottoms"].z[0]
+
+
+def test_a_heater_takes_the_heat_of_its_stream():
+    plant = Flowsheet(Mixture.from_names(["water", "methanol"]), energy="enthalpy")
+    plant.heater("heater", plant.feed("feed", {"water": 2}, T=300), T=340)
+    assert solve(plant)["heater.duty"] == pytest.approx(2 * 75.3 * 40, rel=0.05)
+    with pytest.raises(ModelError, match="exactly one"):
+        plant.heater("other", plant.feed("more", [1, 1]))
+
+
+def test_a_failure_names_the_specification_at_fault():
+    plant = networks.pressure_swing()
+    assert solve(plant).streams["recycle"].flow == pytest.approx(7.289, rel=1e-3)
+    plant = Flowsheet(acetone_methanol_water)
+    feeds = {2: plant.feed("feed", [0, 1, 1])}
+    top, _ = plant.column("A", 3, feeds, reflux_ratio=1, distillate_purity={"methanol": 0.999})
+    plant.column("B", 3, {2: top}, reflux_ratio=1, boilup_ratio=1)
+    with pytest.raises(ConvergenceError, match=r"A\.distillate_purity"):
+        solve(plant)
+
+
+def test_the_extractor_of_five_stages():
+    (expected,), state = (
+        published("cascades")["extractor_5"]["states"],
+        solve(networks.extractor_5()),
+    )
+    assert state.extract.z == pytest.approx(expected["extract"]["x"], rel=1e-8)
+    assert state.stable and state.dynamically_stable and "stable liquids" in str(state)
+
+
+def test_an_extractor_says_that_a_third_liquid_would_form():
+    repelling = Mixture(["a", "b", "c"], Margules(3.5 * (1 - np.eye(3))))
+    state = solve(Extractor(repelling, 1, 300, [1, 0, 0.2], [0, 1, 0]))
+    assert len(liquid_equilibrium(repelling, 300, np.array([1, 1, 0.2]) / 2.2).phases) == 3
+    assert state.stable is False and "UNSTABLE" in str(state)
+
+
+def test_no_tie_line_is_ruled_out():
+    """Not even with a trace, nor from a box that barely holds it."""
+    extractor, rng = networks.washing(2), np.random.default_rng(0)
+    law, conditions = extractor.guide.structure()[0].law, ((298.15, 298.15), (1.0, 1.0))
+    for acetone in (0.0, 1e-9, 0.1, 0.3, 0.45):
+        feed = [acetone, (1 - acetone) * 0.15, (1 - acetone) * 0.85]
+        ends = np.array(
+            [p.x for p in liquid_equilibrium(acetone_toluene_water, 298.15, feed).phases]
+        )
+        assert len(ends) == 2
+        for reach in (1e-12, 1e-4, 1e-2):
+            ties = TieLines(law, extractor.parameters, conditions)
+            within = (ends[..., None] + reach * rng.uniform(0.1, 1, (2, 3, 2)) * [-1, 1]).clip(0, 1)
+            assert (
+                not ties.rule_out(within, lambda: None)
+                and ties.sharpen()
+                and not ties.rule_out(within, lambda: None)
+            )
+    assert ties.rule_out(np.array([[[0.2, 0.25], [0.3, 0.35], [0.4, 0.5]]] * 2), lambda: None)
+
+
+def test_a_flowsheet_with_an_extractor_is_saved_swept_and_drawn(tmp_path):
+    plant = Flowsheet(ethanol_water_benzene)
+    inlets = plant.feed("feed", [0.1, 0, 0.9]), plant.feed("water", [0, 0.5, 0])
+    _, extract = plant.extractor("wash", 2, 308.15, *inlets, key="water", cutoff=0.5)
+    plant.column("still", 3, {2: extract}, reflux_ratio=2, boilup_ratio=1)
+    (result,) = sweep(plant, "wash.T", [305.0], max_boxes=2)
+    result.solutions = result.solutions or [solve(plant)]
+    result.save(tmp_path / "plant.json")
+    (state,) = Result.load(tmp_path / "plant.json").solutions
+    wash = state.extractors["wash"]
+    assert wash.stable and wash.closure < 1e-12 and state.dynamically_stable
+    assert wash.extract.flows == pytest.approx(state.streams["wash.extract"].flows)
+    drawn = plots.composition_profiles(state).lines[0].get_ydata()
+    expected = [*state.columns["still"].x[:, 0], np.nan, *wash.x[:, 0]]
+    assert drawn == pytest.approx(expected, nan_ok=True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "build", [plants.pump_around, plants.butanol_and_water, lambda: networks.washing(5)]
+)
+def test_a_plant_of_real_size_completes(build):
+    result = solve_all(plant := build())
+    assert result.complete
+    assert_among(solve(plant), result)
