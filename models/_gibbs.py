@@ -112,7 +112,10 @@ class Phases:
 
     def settled(self, hints: Sequence[Floats] = ()) -> "Phases":
         """Add phases while one is found that lowers the energy. `hints` are liquids to try."""
-        current = self._named()
+        current = self
+        if self.mixture._cubic and len(self) == 1:  # a descent from the worse root can lose its way
+            current = min(self, replace(self, has_vapor=not self.has_vapor), key=lambda p: p.energy)
+        current = current._named()
         for _ in range(len(self.mixture) + 3):
             distance, kind, trial = current._lowest_trial(hints)
             if not distance < _CLEARLY_BELOW:

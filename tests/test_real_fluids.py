@@ -84,12 +84,13 @@ def compare(seed):
 
 
 def test_a_few_flashes_agree_with_chedl():
-    assert {compare(seed) for seed in range(4)} == {1, 2}
+    """From 60 on, the feed is a vapour whose cubic also has a liquid root."""
+    assert {compare(seed) for seed in (0, 1, 2, 3, 60, 196, 209)} == {1, 2}
 
 
 @pytest.mark.slow
-def test_many_flashes_agree_with_chedl():
-    assert {compare(seed) for seed in range(4, 100)} == {1, 2}
+def test_500_flashes_agree_with_chedl():
+    assert {compare(seed) for seed in range(4, 500)} == {1, 2}
 
 
 def test_a_bubble_point_is_never_the_trivial_solution():
