@@ -1,6 +1,7 @@
 """Benzene dries ethanol in a column with a decanter. It has three steady states.
 
-It writes decanter_column.png. An argument limits the search, in seconds.
+The search does not complete, and stops after as many seconds as an argument says, or 60. It writes
+decanter_column.png with the states that it has proved.
 """
 
 import sys
@@ -19,7 +20,7 @@ column = Column(
     boilup=3,
     distillate=0.22,
 )
-result = solve_all(column, time_limit=float(sys.argv[1]) if sys.argv[1:] else None)
+result = solve_all(column, time_limit=float(sys.argv[1]) if sys.argv[1:] else 60)
 print(result)
 
 ax = plots.ternary(profiles=result, binodal=ethanol_water_benzene, T=308.15)
