@@ -59,6 +59,16 @@ FAULTS = {
         {"apart * v[pattern.column]": "0.0 * v[pattern.column]"},
         ["test_sparse_proof.py::test_a_close_pair_of_roots_is_never_taken_for_one"],
     ),
+    "no test of stability": (
+        "cascade/_local/roots.py",
+        {"False: Standing.OUTSIDE": "False: self.standing"},
+        ["test_two_liquids.py::test_a_root_that_the_guide_cannot_judge_stays_undecided"],
+    ),
+    "a wrong rate between the chains": (
+        "cascade/_chains/links.py",
+        {"sketch.require(rate - symbol)": "sketch.require(rate - 2 * symbol)"},
+        ["test_reactions.py::test_a_product_need_not_be_fed_and_both_searches_agree"],
+    ),
     "no error in the atlas": (
         "cascade/_kernels/march.py",
         {"load(fit.offsets, output) if is_known": "point(fit.offsets[output, 0]) if is_known"},
