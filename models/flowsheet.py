@@ -44,9 +44,8 @@ class _Plant(Network):
         easing = Easing(self._scope.model, list(self.stacks.values()))
         is_hard = any("[" in name for stack in self.stacks.values() for name in stack.specs.symbols)
         eased = easing.starts(flat, check)
-        for point in itertools.chain(
-            *([eased, early, [flat]] if is_hard else [early, [flat], eased])
-        ):
+        order = (eased, early, [flat]) if is_hard else (early, [flat], eased)
+        for point in itertools.chain(*order):
             self.obstacle = easing.obstacle
             yield point
         self.obstacle = easing.obstacle

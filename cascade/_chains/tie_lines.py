@@ -45,10 +45,12 @@ class TieLines:
 
     def sharpen(self) -> bool:
         """Look harder from now on at pairs that nearly pass for tie lines, if there is any use."""
+        if not self._sharpenings:
+            return False
         self._sharpenings -= 1
-        self._pairs.finest[1] *= _SHARPER if self._sharpenings >= 0 else 1.0
-        self._found = self._found[: len(self._found) * (self._sharpenings < 0)]
-        return self._sharpenings >= 0 and self._plantings >= 0
+        self._pairs.finest[1] *= _SHARPER
+        self._found = self._found[:0]
+        return self._plantings >= 0
 
     def _with_room(self) -> Liquids | None:
         """The tree only saves work, so one that is half full is planted anew."""
