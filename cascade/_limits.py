@@ -96,6 +96,10 @@ class Limits:
             raise Stop("interrupt")
         if self.spent >= self._seconds + overtime:
             raise Stop("time_limit")
+        self.check_outer()
+
+    def check_outer(self) -> None:
+        """The stop of a solver around this one is that one's to report, and is no failure here."""
         if self._outer:
             self._outer()
 

@@ -35,6 +35,7 @@ def solve(
     try:
         system = model._system(limits.check)
     except Stop:
+        limits.check_outer()
         raise ConvergenceError(
             f"The time_limit of {seconds:g} s ran out in compiling the model. Allow more time."
         ) from None
@@ -50,6 +51,7 @@ def solve(
             if found is None:
                 limits.check()
         except Stop:
+            limits.check_outer()
             raise ConvergenceError(
                 attempts.failures.out_of_time(seconds, model.guide.failure_notes())
             ) from None

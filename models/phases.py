@@ -98,6 +98,7 @@ def phase_equilibrium(
                 given = given._replace(enthalpy=_heated(before, heat, amounts))
             return _presented(_stable(mixture, z, given, limits), z, duty is not None)
     except Stop:
+        limits.check_outer()
         raise ConvergenceError(
             "No stable state was proved within the time_limit. Allow more time."
         ) from None

@@ -13,7 +13,7 @@ import sympy
 
 from cascade import ConvergenceError, Guide, Model, ModelError, solve, solve_all
 from cascade._boxes import middle
-from cascade._limits import Limits, Stop
+from cascade._limits import Limits, Stop, enclosing
 from cascade._local import attempts, transient
 from cascade._local.function import Function
 from cascade._local.least_squares import least_squares
@@ -148,6 +148,24 @@ def test_compiling_a_kernel_is_off_the_clock():
     time.sleep(0.25)
     with pytest.raises(Stop):
         limits.check()
+
+
+def test_the_stop_of_an_outer_solver_is_no_failure_of_an_inner_one():
+    """Wherever it comes: a feed whose flash is cut short still has its two-phase state."""
+    mixture = Mixture.from_names(["methanol", "water"])
+    column = Column(
+        mixture, 3, 1e5, Feed(2, [1, 1]), energy="enthalpy", reflux_ratio=2, distillate=1
+    )
+    for patience in (0, 1, 2, 4, 8):
+        calls = itertools.count()
+
+        def check(calls=calls, patience=patience):
+            if next(calls) >= patience:
+                raise Stop("time_limit")
+
+        with pytest.raises(Stop), enclosing(check):
+            column.set(**{"feed_1.vapor_fraction": 0.1 + 0.1 * patience})
+            solve(column)
 
 
 def test_ctrl_c_stops_solve():
