@@ -40,11 +40,19 @@ class Law(NamedTuple):
     potentials: Sequence[sympy.Lambda] = ()
     least_distance: Expr = sympy.S.Zero  # Euclid's, between liquids that differ
     is_stable: bool = False  # whether `Guide.admits` refuses liquids that are not
+    single: "Law | None" = None  # if so, the law that each of the two obeys by itself
 
     @property
     def stable(self) -> Sequence[sympy.Symbol]:
         """The fractions of a liquid that has no other below its tangent plane, if there is one."""
         return self.liquids[0] if self.is_stable else ()
+
+    def numbers(self, values: Mapping[str, float]) -> dict[str, float]:
+        """Those of the model's parameters that it uses."""
+        parts = *self.log_ratios, *self.zero, *self.at_least_zero, *self.departures
+        own = {*self.x, *self.y, self.T, self.P, *self.inner}
+        used = set().union(*(part.free_symbols for part in parts)) - own
+        return {symbol.name: values[symbol.name] for symbol in used}
 
     @property
     def needs_y(self) -> bool:
@@ -91,6 +99,12 @@ class Tray(NamedTuple):
     ideal: Sequence[Expr] = ()  # the law's y, where that is not the tray's own
     made: Sequence[Expr] = ()  # the component flows that reactions add
     inflow: Expr = sympy.S.Zero  # the sum of `fed` and `made`
+    inlets: Sequence[Phase] = ()  # the streams that bring `fed`, each with its whole molar heat
+
+    @property
+    def added_heat(self) -> Expr:
+        """What a given duty and the reactions bring."""
+        return self.heat - sympy.Add(*(inlet.flow * inlet.molar_heat for inlet in self.inlets))
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +140,16 @@ class Chain:
     def cuts(self) -> list[int]:
         """Those that both phases pass."""
         return [j for j in range(self.last + 1) if j in self.liquid and j + 1 in self.vapor]
+
+    @property
+    def inlets(self) -> list[Phase]:
+        return [inlet for tray in self.trays.values() for inlet in tray.inlets]
+
+    @property
+    def open_ends(self) -> list[tuple[int, Phase]]:
+        """The products that pass no total condenser or reboiler, with their stages."""
+        ends = (0, 1, self.distillate), (self.last + 1, self.last, self.bottoms)
+        return [(j, product) for beyond, j, product in ends if beyond not in self.trays]
 
     @property
     def has_temperature(self) -> bool:

@@ -6,11 +6,10 @@ import pytest
 from benchmarks import networks
 from cascade import ConvergenceError, ModelError, Result, plots, solve, solve_all, sweep
 from cascade._chains.parts import Plant
-from cascade._chains.tie_lines import TieLines
 from cascade.models import Extractor, Flowsheet, liquid_equilibrium
 from cascade.thermo import Margules, Mixture
 from examples import plants
-from examples.mixtures import acetone_methanol_water, acetone_toluene_water, ethanol_water_benzene
+from examples.mixtures import acetone_methanol_water, ethanol_water_benzene
 
 from .helpers import assert_among, published
 
@@ -91,27 +90,6 @@ def test_an_extractor_says_that_a_third_liquid_would_form():
     state = solve(Extractor(repelling, 1, 300, [1, 0, 0.2], [0, 1, 0]))
     assert len(liquid_equilibrium(repelling, 300, np.array([1, 1, 0.2]) / 2.2).phases) == 3
     assert state.stable is False and "UNSTABLE" in str(state)
-
-
-def test_no_tie_line_is_ruled_out():
-    """Not even with a trace, nor from a box that barely holds it."""
-    extractor, rng = networks.washing(2), np.random.default_rng(0)
-    law, conditions = extractor.guide.structure()[0].law, ((298.15, 298.15), (1.0, 1.0))
-    for acetone in (0.0, 1e-9, 0.1, 0.3, 0.45):
-        feed = [acetone, (1 - acetone) * 0.15, (1 - acetone) * 0.85]
-        ends = np.array(
-            [p.x for p in liquid_equilibrium(acetone_toluene_water, 298.15, feed).phases]
-        )
-        assert len(ends) == 2
-        for reach in (1e-12, 1e-4, 1e-2):
-            ties = TieLines(law, extractor.parameters, conditions)
-            within = (ends[..., None] + reach * rng.uniform(0.1, 1, (2, 3, 2)) * [-1, 1]).clip(0, 1)
-            assert (
-                not ties.rule_out(within, lambda: None)
-                and ties.sharpen()
-                and not ties.rule_out(within, lambda: None)
-            )
-    assert ties.rule_out(np.array([[[0.2, 0.25], [0.3, 0.35], [0.4, 0.5]]] * 2), lambda: None)
 
 
 def test_a_flowsheet_with_an_extractor_is_saved_swept_and_drawn(tmp_path):

@@ -47,12 +47,15 @@ class _Without:
             departures=departures,
             liquids=[self._pick(liquid) for liquid in law.liquids],
             potentials=[self._formula(formula) for formula in self._pick(law.potentials)],
+            single=law.single and self.law(law.single),
         )
 
     def tray(self, tray: Tray) -> Tray:
         fed = [amount.xreplace(self._zeros) for amount in self._pick(tray.fed)]
         x, y, ideal, made = map(self._pick, (tray.x, tray.y, tray.ideal, tray.made))
-        return tray._replace(x=x, y=y, ideal=ideal, made=made, fed=list(map(sympy.sympify, fed)))
+        inlets = [inlet._replace(fractions=self._pick(inlet.fractions)) for inlet in tray.inlets]
+        fed = list(map(sympy.sympify, fed))
+        return tray._replace(x=x, y=y, ideal=ideal, made=made, fed=fed, inlets=inlets)
 
     def phase(self, phase: Phase) -> Phase:
         heat, z = phase.molar_heat, self._pick(phase.fractions)

@@ -10,6 +10,7 @@ from .setting import Setting
 
 _WIDEST_FLOW = 3.0  # a range of flows counts as at most this wide, in its logarithm
 _END_WEIGHT = 2.0  # the temperature of an end fixes more than one inside
+_NET_WEIGHT, _HEAT_WEIGHT, _BESIDE_NETS = 2.0, 0.5, 0.25
 
 
 class Branching:
@@ -30,6 +31,12 @@ class Branching:
         self._ends = numbers(chain.trays[j].T for j in (1, chain.last))
         self._temperatures = numbers(chain.trays[j].T for j in chain.stages)
         self.variables = numbers(chain.variables)
+        crossings, places = setting.crossings, setting.plant.places
+        self._nets = np.array([[places[n] for n in c.amounts] for c in crossings], np.int64)
+        self._heats = np.array([places[crossing.heat] for crossing in crossings], np.int64)
+        self._beside = numbers(chain.vapor[crossing.cut + 1].flow for crossing in crossings)
+        open_ends = (s for j, s in chain.open_ends if chain.has_heat_balance(j))
+        self._passed = np.append(self._flows, numbers(f for s in open_ends for f in s.fractions))
         self._inside = numbers(f for j in chain.stages for f in chain.trays[j].x)
 
     def score(self, ranges: Floats, score: Floats) -> None:
@@ -46,6 +53,12 @@ class Branching:
         if len(self._flows):
             best_known = self._flows[log_width[self._flows].argmin()]
             score[best_known] = min(log_width[best_known], _WIDEST_FLOW)
+        if len(self._nets):  # they say more than the streams that go to another chain and back
+            score[self._passed] *= _BESIDE_NETS
+            shares = (high - low)[self._nets] / high[self._beside, None]
+            score[self._nets] = _NET_WEIGHT * np.minimum(shares, 1.0)
+            sizes = np.abs(ranges[self._heats]).max(axis=1)
+            score[self._heats] = _HEAT_WEIGHT * (high - low)[self._heats] / sizes
         smaller = self._products[high[self._products].argmin()]
         score[smaller] = max(score[smaller], 1.0 - low[smaller] / high[smaller])
 

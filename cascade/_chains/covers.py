@@ -17,10 +17,8 @@ _MOST_AT_ONCE = 100
 
 
 class Cover:
-    """Of the equilibria in `root`, with at most `most` cells. It is refined where it is used.
-
-    It stays a cover if `check` raises.
-    """
+    """Of the equilibria in `root`, with up to `most` cells beyond its seeds. It is refined where it
+    is used."""
 
     def __init__(
         self,
@@ -31,22 +29,21 @@ class Cover:
         check: Callable[[], None],
     ) -> None:
         self._surveyor, self.root, self._mixes = surveyor, root.copy(), surveyor.mixes(weights)
-        self._cells = new_cells(most, len(surveyor.whole), len(self._mixes))
-        self._cuts, self._used, self._free = np.empty(most, np.int64), 1, list[int]()
-        self._cells.ranges[0] = surveyor.whole
-        self._cells.ranges[0, : len(root)] = root
-        self._survey(0, check)
+        whole = np.vstack([root, surveyor.whole[len(root) :]])
+        seeds = surveyor.seeds(whole, check)
+        self._used, self._free = len(seeds), list[int]()
+        self._cells = new_cells(most + len(seeds), len(whole), len(self._mixes))
+        self._cells.ranges[: len(seeds)] = seeds
+        self._cuts = np.empty(most + len(seeds), np.int64)
+        for cell in range(len(seeds)):
+            check()
+            self._survey(cell)
 
-    def _survey(self, cell: int, check: Callable[[], None]) -> None:
-        self._cuts[cell] = self._surveyor.survey(self._cells, cell, self._mixes, check)
+    def _survey(self, cell: int) -> None:
+        self._cuts[cell] = self._surveyor.survey(self._cells, cell, self._mixes)
         self._free += [cell] * bool(self._cells.error[cell] < 0.0)
 
-    def survey_again(self, check: Callable[[], None]) -> None:
-        for cell in np.flatnonzero(self._cells.error[: self._used] >= 0.0).tolist():
-            check()
-            self._survey(cell, check)
-
-    def _cut(self, cell: int, check: Callable[[], None]) -> None:
+    def _cut(self, cell: int) -> None:
         cells, variable = self._cells, self._cuts[cell]
         other = self._free.pop() if self._free else self._used
         self._used = max(self._used, other + 1)
@@ -61,8 +58,8 @@ class Cover:
             table[other] = table[cell]
         middle = self._surveyor.middle(cells.ranges[cell], variable)
         cells.ranges[cell, variable, 1] = cells.ranges[other, variable, 0] = middle
-        self._survey(cell, check)
-        self._survey(other, check)
+        self._survey(cell)
+        self._survey(other)
 
     def look_up(
         self, region: Floats, lines: Floats, floor: float, check: Callable[[], None]
@@ -83,5 +80,5 @@ class Cover:
             if not len(worst):
                 return True
             for cell in worst.tolist():
-                self._cut(cell, check)
+                self._cut(cell)
         return False

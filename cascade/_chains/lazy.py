@@ -10,8 +10,8 @@ from sympy import Expr
 from .._compile.dag import Term
 from .._compile.definition import Kind
 from .._compile.sketch import Sketch
-from .._compile.system import System
 from .._kernels.interval import ENTIRE, Indices
+from .setting import Signed, numbers_of
 
 
 class _OnDemand(dict[sympy.Symbol, Term]):
@@ -26,10 +26,10 @@ class _OnDemand(dict[sympy.Symbol, Term]):
 
 
 class LazySketch(Sketch):
-    def __init__(self, system: System, values: Mapping[str, float]) -> None:
-        super().__init__(values)
+    def __init__(self, plant: Signed) -> None:
+        super().__init__(numbers_of(plant.system))
         self._translator.symbols = _OnDemand(self._translator.symbols, self.bind)
-        self._column = {name: k for k, name in enumerate(system.names)}
+        self._places = plant.places
         self.taken: list[sympy.Symbol] = []  # the model's variables, in the order of its own
 
     def bind(self, symbol: sympy.Symbol) -> None:
@@ -40,7 +40,7 @@ class LazySketch(Sketch):
         return symbol in self._translator.symbols
 
     def columns(self, symbols: Any) -> Indices:
-        return np.array([self._column[symbol.name] for symbol in symbols], np.int64)
+        return np.array([self._places[symbol] for symbol in symbols], np.int64)
 
     def require(self, expression: Expr, kind: Kind = Kind.EQUATION) -> None:
         if kind is Kind.REDUNDANT:

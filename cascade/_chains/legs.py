@@ -11,7 +11,7 @@ from ..expressions import Call
 from ..structure import LEAST_FRACTION, LIQUID, VAPOR
 from .equilibrium import Equilibrium, Heats
 from .parts import Part
-from .setting import Setting
+from .setting import Setting, kept
 
 _MOST_FRACTIONS = 900  # the forms of a march take the square of this in memory
 DEEPEST = 1e6  # where nothing bounds a fraction from below, a march follows it to exp(-this)
@@ -28,7 +28,6 @@ class Leg:
             or chain.is_reactive
             or chain.law.switches
             or not fed <= set(positive)
-            or (fed and chain.has_many_dew_points())
         )
         # Where the feeds may hang on the chain's own products, its tears are the bottoms' flows.
         self.is_open = self.is_one_sided and (setting.has_unknown_feeds or chain.is_reactive)
@@ -40,12 +39,12 @@ class Leg:
     def equilibrium(self, heats: Heats) -> Equilibrium:
         setting, chain = self.setting, self.chain
         used = sorted(s.name for _, formula, _ in heats for s in formula.free_symbols)
-        conditions = setting.pressures, setting.temperatures, [setting.values[n] for n in used]
+        numbers = [setting.values[name] for name in used], setting.law_numbers
         key = "atlas", chain.trays[1].x[0], heats, self.weights is None
-        if setting.kept.get(key, [None])[0] != conditions:
-            made = Equilibrium(chain, setting.values, *conditions[:2], self.weights, heats)
-            setting.kept[key] = conditions, made
-        return setting.kept[key][1]
+        conditions = setting.pressures, setting.temperatures, numbers
+        return kept(
+            setting.system, key, conditions, lambda: Equilibrium(setting, self.weights, heats)
+        )
 
     def needed_heats(self, j: int) -> list[tuple[int, Call, Expr]]:
         """With their sides, and their departures if the law gives those.

@@ -1,6 +1,6 @@
 """The equations between chains, with the balances around each, as a contractor."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import sympy
@@ -9,9 +9,11 @@ from sympy import Expr
 from .._kernels.blame import assign_blame
 from .._kernels.contract import Step, contract, new_workspace
 from .._kernels.interval import Floats
+from .._kernels.shortcut import Shortcut
+from ..structure import Chain
 from .lazy import LazySketch
 from .parts import Part
-from .setting import Setting, numbers_of
+from .setting import Setting
 from .ties import end_equations
 
 _STEPS = np.array(
@@ -20,23 +22,27 @@ _STEPS = np.array(
 
 
 class Links:
-    def __init__(self, part: Part) -> None:
-        sketch = LazySketch(part.system, numbers_of(part.system))
+    def __init__(self, part: Part, origins: Mapping[Chain, Sequence[float]]) -> None:
+        sketch = LazySketch(part.plant)
         for _, kind, expression in part.others:
             sketch.require(expression, kind)
         for setting in part.settings:
             for equation in (*end_equations(setting), *_balances(setting)):
+                sketch.require(equation)
+        for coupling in part.couplings:
+            for equation in coupling.balances(origins):
                 sketch.require(equation)
         for symbol, rate in part.plant.definitions.items():
             if symbol in part.plant.extents and part.is_own[part.plant.column[symbol]]:
                 sketch.require(rate - symbol)
         _, self._tape, self._whole = sketch.lay_out([])
         self._columns, self._work = sketch.columns(sketch.taken), new_workspace(self._tape)
+        self._contract = Shortcut()
 
     def __call__(self, ranges: Floats) -> bool:
         box, count = self._whole.copy(), len(self._columns)
         box[:count] = ranges[self._columns]
-        is_left = contract(self._tape, box, self._work, _STEPS, 8, 0.5)
+        is_left = self._contract(contract, box, self._tape, box, self._work, _STEPS, 8, 0.5)
         ranges[self._columns] = box[:count]
         return is_left
 

@@ -4,24 +4,12 @@ They are the logarithms of the bottoms' component flows. Each cut is balanced ar
 """
 
 import functools
-from collections.abc import Callable
 
 import sympy
 from sympy import Expr
 
 from ..expressions import LogSum
 from .tears import Tears
-
-
-class _Flows(dict[int, Expr]):
-    """Those of a cut follow from the stages below it, so they are worked out when it is reached."""
-
-    def __init__(self, find: Callable[[int], Expr]) -> None:
-        self._find = find
-
-    def __missing__(self, cut: int) -> Expr:
-        self[cut] = self._find(cut)
-        return self[cut]
 
 
 class OpenTears(Tears):
@@ -47,12 +35,8 @@ class OpenTears(Tears):
         below = range(cut + 1, self._chain.last + 1)
         return self._route.let(self._setting.inflow(below) - self._drawn(below) - self.bottoms)
 
-    def _choose_flows(self) -> None:
-        last = self._chain.last
-        self.anchor = last if last in self.open_cuts else self._chain.cuts[-1]
-        self._anchored = (
-            self._chain.vapor[self.anchor + 1].flow
-            if self.anchor in self._chain.cuts
-            else sympy.S.Zero
-        )
-        self.rising, self.falling = _Flows(self._rising), _Flows(self._falling)
+    def _anchor(self) -> tuple[int, Expr]:
+        chain = self._chain
+        if chain.last in self.open_cuts:
+            return chain.last, sympy.S.Zero
+        return chain.cuts[-1], chain.vapor[chain.cuts[-1] + 1].flow

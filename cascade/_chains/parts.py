@@ -19,7 +19,9 @@ from .._compile.system import System
 from .._kernels.interval import Indices
 from ..structure import Chain, Pattern, Signs, Site
 from .absent import reduced_chain, reduced_site
+from .couplings import Coupling, couplings
 from .setting import Setting, Signed
+from .sweeps import can_sweep
 
 
 class Plant(Signed):
@@ -35,7 +37,16 @@ class Plant(Signed):
             self.definitions |= chain.definitions
         made = (amount for c in self.chains for tray in c.trays.values() for amount in tray.made)
         self.extents = {symbol for amount in made for symbol in amount.free_symbols}
+        self.couplings: list[Coupling] = []
         self.bounds_traces = not (self.extents or self.sites)  # or a rate or a share may be tiny
+
+    def couple(self) -> None:
+        """Add coordinates for the net flows beside the couplings of chains that are swept."""
+        swept = [chain for chain in self.chains if can_sweep(chain) and chain.law.is_explicit]
+        self.couplings = [coupling for coupling in couplings(swept) if coupling.crossings]
+        self.crossings = [crossing for own in self.couplings for crossing in own.crossings]
+        nets = [symbol for own in self.crossings for symbol in (*own.amounts, own.heat)]
+        self.places |= {symbol: k for k, symbol in enumerate(nets, self.system.size)}
 
     def numbers(self, quantities: Sequence[Expr] | set[Expr]) -> Indices:
         return np.array(sorted({self.column[q] for q in quantities if q in self.column}), np.int64)
@@ -109,6 +120,8 @@ class Part:
                     c for c, used in rows if c.kind != Kind.REDUNDANT and np.isin(used, own).any()
                 ]
                 self.settings.append(Setting(chain, plant, near))
+        chains = [setting.chain for setting in self.settings]
+        self.couplings = [own for own in plant.couplings if own.crossings[0].chain in chains]
         # A lone chain with given feeds has no use for balances around it.
         self.is_plain = (
             len(self.settings) == 1

@@ -17,7 +17,7 @@ from .setting import Setting
 from .sites import Sites
 
 MOST_PIECES = 200
-_SLABS, _SAMPLES = 8, 40
+_SLABS, _SAMPLES, _MARGINS = 8, 40, np.array([1.02, 1.08])
 _WITHOUT_TEMPERATURE = (-710.0, 710.0)  # the logarithm of a mean volatility
 
 
@@ -41,7 +41,9 @@ class Properties:
         if chain.law.is_explicit:
             self._add(formulas.volatilities(setting, span), None, trays, profile.excess)
         else:
-            self.sites = Sites(chain.law, [chain.trays[j] for j in trays], setting.plant, check)
+            self.sites = Sites(
+                chain.law, [chain.trays[j] for j in trays], setting.plant, check, needs_lines=True
+            )
         self.is_ideal = not (self._remainders or self.sites)
         self._departing = np.zeros((2, len(trays)), bool)  # whether the law gives its mixing heat
         profile.heats[..., 3:] = ENTIRE
@@ -59,6 +61,8 @@ class Properties:
         for (side, formula), using in users.items():
             heats = formulas.heats(setting, formula, span)
             self._add(heats, side, np.array(using), profile.mixing[side, :, None])
+        ends = (LIQUID, 0), (VAPOR, chain.last + 1)
+        self._open_ends = [(side, j) for side, j in ends if j not in chain.trays]
         self._slabs: list[tuple[Slabs, int, Indices]] = []
         if profile.has_sensible_heat and chain.has_temperature:
             if self.sites:
@@ -89,9 +93,10 @@ class Properties:
         levels = -np.log([max(pressures), min(pressures)])
         boiling = np.array([np.interp(levels, -(own + logs[:, -1]), grid) for own in logs.T[:-1]])
         boiling = np.nan_to_num(boiling, nan=span[0]).clip(*span)
-        edges = np.unique(
-            [*span, *np.linspace(boiling.min(), boiling.max(), _SLABS + 1).clip(*span)]
-        )
+        first, last = boiling.min(), boiling.max()
+        # A tray that is known to boil still reaches a little beyond them, where wide slabs fit ill.
+        beyond = [*(first / _MARGINS), *(last * _MARGINS)]
+        edges = np.unique(np.clip([*span, *np.linspace(first, last, _SLABS + 1), *beyond], *span))
         ends = np.column_stack([edges[:-1], edges[1:]])
         for side, trays, curves in heats:
             slabs = new_slabs(
@@ -107,9 +112,8 @@ class Properties:
             origin = _values(_lines(curves, np.column_stack([at, at])), at).diagonal()
             profile.origin[...] = np.nan_to_num(origin, posinf=0.0, neginf=0.0)[:, None]
         # A phase that is absent from an open end counts for nothing.
-        for side, j in ((LIQUID, 0), (VAPOR, len(profile.K) - 1)):
-            if not profile.flow[side, j - side].any():
-                profile.heats[side, j, :, 1:3] = profile.origin
+        for side, j in self._open_ends:
+            profile.heats[side, j, :, 1:3] = profile.origin
 
     def cover(self, ranges: Floats) -> bool:
         """Narrow the model's variables by a law that is not explicit, and take its lines."""

@@ -18,7 +18,6 @@ from .laws import exp, log
 from .lazy import LazySketch
 from .logarithms import Logarithms
 from .parts import Part
-from .setting import numbers_of
 
 _PLAY = sympy.Rational(64 * PLAY)  # of a redundant equation in logarithms
 
@@ -47,7 +46,7 @@ class Route(LazySketch):
     """
 
     def __init__(self, part: Part, depth: float) -> None:
-        super().__init__(part.system, numbers_of(part.system))
+        super().__init__(part.plant)
         self.depth, self._part, self._plant = depth, part, part.plant
         self.unused = list(part.others)  # those that are not built into the march
         self._defining = {} if part.is_plain else _simple_specifications(part)
@@ -58,6 +57,7 @@ class Route(LazySketch):
         self.kept: list[int] = []
         self.fractions: list[int] = []
         self.tears: list[int] = []
+        self.followers: list[int] = []
         self.linked: list[sympy.Symbol] = []
         self.known: dict[Expr, Expr] = {}  # its quantities, each in the model's variables
 
@@ -66,6 +66,12 @@ class Route(LazySketch):
         symbol = self.variable(low, high)
         self.tears.append(self.node(symbol))
         self._variables.insert(len(self.tears) - 1, self._variables.pop())
+        return symbol
+
+    def follower(self, low: float, high: float) -> sympy.Symbol:
+        """A variable that an equation of its own ties to the tears."""
+        symbol = self.variable(low, high)
+        self.followers.append(self.node(symbol))
         return symbol
 
     def bind(self, symbol: sympy.Symbol) -> None:

@@ -3,8 +3,8 @@
 import functools
 import math
 import weakref
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
 
 import sympy
 from sympy import Expr
@@ -13,8 +13,18 @@ from .._compile.definition import Constraint
 from .._compile.system import Structure, System
 from .._kernels.interval import Interval
 from ..structure import Chain, Draw, Signs
+from .couplings import Crossing
 
+Made = TypeVar("Made")
 _kept: "weakref.WeakKeyDictionary[Structure, dict[Any, Any]]" = weakref.WeakKeyDictionary()
+
+
+def kept(system: System, key: object, conditions: object, make: Callable[[], Made]) -> Made:
+    """What outlives a change of parameters, as long as its conditions stay the same."""
+    shelf = _kept.setdefault(system.structure, {})
+    if key not in shelf or shelf[key][0] != conditions:
+        shelf[key] = conditions, make()
+    return shelf[key][1]
 
 
 def around(numbers: Sequence[float]) -> Interval:
@@ -33,6 +43,8 @@ class Signed:
 
     def __init__(self, system: System, signs: Sequence[Signs]) -> None:
         self.system, self.column = system, {sympy.Symbol(n): k for k, n in enumerate(system.names)}
+        self.places = dict(self.column)  # in a box, where further coordinates may follow
+        self.crossings: list[Crossing] = []
         self.zero = {symbol for s in signs for symbol in s.zero if symbol in self.column}
         self.positive = {symbol for s in signs for symbol in s.positive}
 
@@ -44,13 +56,20 @@ class Setting:
         self.chain, self.plant, self.others = chain, plant, others
         self.system = system = plant.system
         self.bounds, self.values = system.definition.bounds, numbers_of(system)
-        self.kept = _kept.setdefault(system.structure, {})  # what outlives a change of parameters
-        self._fed = [j for j, t in chain.trays.items() if any(t.fed) or t.heat or t.made]
+        self.supplied = [j for j, t in chain.trays.items() if any(t.fed) or t.heat or t.made]
 
     @functools.cached_property
     def has_unknown_feeds(self) -> bool:
-        trays = [self.chain.trays[j] for j in self._fed]
+        trays = [self.chain.trays[j] for j in self.supplied]
         return any(self.unknowns(quantity) for tray in trays for quantity in (*tray.fed, tray.heat))
+
+    @functools.cached_property
+    def law_numbers(self) -> dict[str, float]:
+        return self.chain.law.numbers(self.values)
+
+    @property
+    def crossings(self) -> list[Crossing]:
+        return [crossing for crossing in self.plant.crossings if crossing.chain is self.chain]
 
     def unknowns(self, expression: Expr) -> set[sympy.Symbol]:
         return {symbol for symbol in expression.free_symbols if symbol.name not in self.values}
@@ -82,19 +101,19 @@ class Setting:
         return self.hull(flow for flow in flows if self.hull([flow])[0] >= 0.0)
 
     def feed_stages(self) -> list[int]:
-        return [j for j in self._fed if any(self.chain.trays[j].fed)]
+        return [j for j in self.supplied if any(self.chain.trays[j].fed)]
 
     def fed(self, stages: Sequence[int]) -> list[Expr]:
         """The component flows that enter these stages from outside, or are made on them."""
-        trays = [self.chain.trays[j] for j in self._fed if j in stages]
+        trays = [self.chain.trays[j] for j in self.supplied if j in stages]
         feeds = [amounts for tray in trays for amounts in (tray.fed, tray.made) if amounts]
         return [sympy.Add(*(feed[i] for feed in feeds)) for i in range(self.chain.components)]
 
     def inflow(self, stages: Sequence[int]) -> Expr:
-        return sympy.Add(*(self.chain.trays[j].inflow for j in self._fed if j in stages))
+        return sympy.Add(*(self.chain.trays[j].inflow for j in self.supplied if j in stages))
 
     def heat(self, stages: Sequence[int]) -> Expr:
-        heats = [self.chain.trays[j].heat for j in self._fed if j in stages]
+        heats = [self.chain.trays[j].heat for j in self.supplied if j in stages]
         return sympy.Add(*heats, evaluate=False)
 
     def draws(self, stages: Sequence[int]) -> list[Draw]:

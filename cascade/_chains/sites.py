@@ -19,19 +19,16 @@ from .setting import Signed, numbers_of
 from .surveyor import Surveyor
 
 _WHOLE_CELLS, _WHOLE_FLOOR = 600, 0.01
-_LIQUID_CELLS, _LIQUID_FLOOR = (
-    40_000,
-    0.01,
-)  # tie lines are few, but costly to tell from equal liquids
-_SMALL_CELLS, _MOST_COVERS = 60, 400
-_WIDE, _PATIENCE = 0.1, 150  # after so many calls that leave a tray that wide, surveys get sharper
+_LIQUID_CELLS, _LIQUID_FLOOR = 40_000, 0.01
+_SMALL_CELLS, _FEW_CELLS, _MOST_COVERS = 60, 8, 400
+_NEWTON_STEPS, _WITHIN_NEWTON, _SETTLED = 4, 2e-3, 1e-10
 _SHRUNK, _PADDED = 0.6, 1.3  # sizes beside a tray's: of a cover that is too large, and of a new one
 
 
 class Sites:
     """`lines` has, by tray, those of `Surveyor.mixes` after the last call.
 
-    `is_local` does without the whole cover, for trays that are known to be narrow.
+    Unless it `needs_lines`, it leaves narrow ranges of two liquids to the model's own equations.
     """
 
     def __init__(
@@ -40,7 +37,7 @@ class Sites:
         trays: Sequence[Tray],
         plant: Signed,
         check: Callable[[], None],
-        is_local: bool = False,
+        needs_lines: bool = False,
     ) -> None:
         system, values, column = plant.system, numbers_of(plant.system), plant.column
         rows = [[*t.x, t.T, *(t.ideal or t.y), *t.inner, t.pressure] for t in trays]
@@ -52,11 +49,10 @@ class Sites:
         regions[self._places < 0] = enclose(others, bounds, values)
         root, count = _hull(regions), len(law.x)
         is_positive = all(set(tray.x) <= plant.positive for tray in trays)
-        self._surveyor = Surveyor(law, values, (tuple(root[count]), tuple(root[-1])), is_positive)
+        self._surveyor = Surveyor(law, system, (tuple(root[count]), tuple(root[-1])), is_positive)
         self._root = root.clip(*self._surveyor.whole[: len(root)].T[:, :, None])
-        self._check, self._is_local = check, is_local
+        self._check, self._needs_lines = check, needs_lines
         self._whole: Cover | None = None
-        self._wide_calls = 0
         self._covers: collections.deque[Cover] = collections.deque(maxlen=_MOST_COVERS)
         self._last: list[Cover | None] = [None] * len(trays)
         is_fraction = (self._surveyor.whole[: len(root)] == (0.0, 1.0)).all(axis=1)
@@ -82,23 +78,19 @@ class Sites:
             own, found = places[is_variable[k]], regions[k, is_variable[k]]
             ranges[own, 0] = np.maximum(ranges[own, 0], found[:, 0])
             ranges[own, 1] = np.minimum(ranges[own, 1], found[:, 1])
-        self._wide_calls += self._size(regions).max() > _WIDE
-        if self._whole and self._wide_calls >= _PATIENCE:
-            self._wide_calls = 0
-            if self._surveyor.sharpen():
-                self._whole.survey_again(self._check)
         return bool((ranges[:, 0] <= ranges[:, 1]).all())
 
     def _narrow(self, k: int, regions: Floats) -> bool:
         region, surveyor, lines = regions[k], self._surveyor, self.lines[k]
         cover = self._smallest(k, region)
-        if surveyor.is_of_liquids and not self._is_local:
-            if self._size(region) > 0.1 * _LIQUID_FLOOR:
-                if not self._whole_cover().look_up(region, lines, _LIQUID_FLOOR, self._check):
-                    return False
-                if self._size(region) > _LIQUID_FLOOR:
-                    return True
-        elif cover is None and not self._is_local:
+        if surveyor.is_of_liquids:
+            if self._size(region) > 0.1 * _LIQUID_FLOOR and not self._whole_cover().look_up(
+                region, lines, _LIQUID_FLOOR, self._check
+            ):
+                return False
+            if self._size(region) > _LIQUID_FLOOR or not self._needs_lines:
+                return True
+        elif cover is None:
             cover = self._whole_cover()
         is_first = cover is self._whole and self._last[k] is None
         if cover is None or (
@@ -140,10 +132,30 @@ class Sites:
         sizes, count = self._size(hulls), self._surveyor.T
         root = hulls[np.count_nonzero(sizes <= _PADDED * sizes[0]) - 1]
         most = _SMALL_CELLS if sizes[0] < 0.3 else _WHOLE_CELLS
+        most = _FEW_CELLS if self._surveyor.is_of_liquids else most
         self._covers.append(
             Cover(self._surveyor, root, root[:count].sum(axis=1), most, self._check)
         )
         return self._covers[-1]
+
+
+class NarrowSites(Sites):
+    """For trays that are narrow but for the law's own unknowns. Newton's steps give those, or a
+    cover does where they are too wide for that."""
+
+    def _narrow(self, k: int, regions: Floats) -> bool:
+        region, surveyor = regions[k], self._surveyor
+        for _ in range(_NEWTON_STEPS):
+            before = self._size(region)
+            if not surveyor.contract(region):
+                return False
+            if not _SETTLED < self._size(region) < _SHRUNK * before:
+                break
+        if self._size(region) < _WITHIN_NEWTON:
+            return True
+        surveyor.is_of_liquids = surveyor.has_liquids
+        cover = Cover(surveyor, region, region[: surveyor.T, 1], _SMALL_CELLS, self._check)
+        return cover.look_up(region, self.lines[k], 1e-12, self._check)
 
 
 def _hull(regions: Floats) -> Floats:

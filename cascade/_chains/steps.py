@@ -12,7 +12,7 @@ from sympy import Add, Expr
 
 from .._compile.definition import Kind
 from .._kernels.interval import ENTIRE
-from ..expressions import LogDifference, LogSum, substituted
+from ..expressions import LogDifference, LogSum
 from ..structure import LEAST_FRACTION, LIQUID, VAPOR, Phase
 from .equilibrium import HEAT_UNIT
 from .laws import exp, log
@@ -52,8 +52,6 @@ class Steps:
         if leg.is_one_sided:
             self._arrive_at_top()
         tears.close_ends()
-        if leg.has_implicit_flows and tears.anchor is not None:
-            self._require_heat_balances(tears.anchor)
         self._note_what_the_model_knows()
 
     def _note_amounts(self, product: Phase, logs: Sequence[Expr]) -> None:
@@ -61,14 +59,15 @@ class Steps:
             if not self._route.is_bound(fraction):
                 self._route.logarithms.amounts[product.flow, fraction] = own - log(weight)
 
-    def _look_up(self, j: int, side: int, logs: Sequence[Expr]) -> Lookup:
+    def _look_up(self, j: int, side: int, logs: Sequence[Expr], gives_heats: bool = True) -> Lookup:
         """Tray j's equilibrium, where the flows on `side` are proportional to exp(logs)."""
         needed, tray = self._leg.needed_heats(j), self._chain.trays[j]
         equilibrium = self._leg.equilibrium(tuple((s, h.args[0], bool(d)) for s, h, d in needed))
         patch = 2 * equilibrium.pressures.index(self._setting.number(tray.pressure)) + side
         found = self._route.look_up(equilibrium, patch, logs, tray.inner)
         heats = [heat for _, *both in needed for heat in both if heat]
-        self._route.heats |= {h: HEAT_UNIT * own for h, own in zip(heats, found.heats, strict=True)}
+        for heat, own in zip(heats, found.heats, strict=True) if gives_heats else ():
+            self._route.heats[heat] = HEAT_UNIT * own
         self._lookups.append((j, found))
         return found
 
@@ -136,7 +135,7 @@ class Steps:
             if chain.trays[j].efficiency < 1.0:
                 up[j] = self._with_bypass(j, up, [flow + scale for flow in liquid])
             self._found[j] = up[j]
-            if self._leg.is_open:  # the feeds and reactions above may hang on this stage
+            if self._leg.is_one_sided:  # the flows and reactions above may hang on this stage
                 self._link_tray(j)
             for _, side, drawn in self._setting.draws([j]):
                 logs = up[j].logs if side == VAPOR else [flow + scale for flow in liquid]
@@ -178,13 +177,14 @@ class Steps:
 
     def _meet_at_feeds(self) -> None:
         route, fed = self._route, self._setting.feed_stages()
-        down = {1: self._look_up(1, VAPOR, self.tears.log_rest)}
-        for j in range(2, max(fed) + 1):
-            down[j] = self._look_up(j, VAPOR, self._cross(j - 1, down[j - 1].logs, downward=True))
-        self._found |= down
         # A vapour may have several dew points over liquids that split. The step upward is
         # unique even then, so it goes on to the top.
         top = 1 if self._chain.has_many_dew_points() else min(fed)
+        down: dict[int, Lookup] = {}
+        for j in range(1, max(fed) + 1):
+            logs = self._cross(j - 1, down[j - 1].logs, True) if down else self.tears.log_rest
+            down[j] = self._look_up(j, VAPOR, logs, gives_heats=j < top)
+        self._found |= down
         up = self._march_up(top)
         for j in sorted(down.keys() & up.keys()):
             tie = route.require if j in (top, *fed) else route.tie_ranges
@@ -238,36 +238,6 @@ class Steps:
                 pairs = zip(weights or (), phase.fractions, strict=False)
                 link(phase.flow, flows[cut] / (Add(*(w * f for w, f in pairs)) or 1))
 
-    def _require_heat_balances(self, anchor: int) -> None:
-        """The heat that rises through each cut differs from the anchor's by the feeds and draws."""
-        route, chain, tears, cuts = self._route, self._chain, self.tears, self._chain.cuts
-
-        def molar(phase: Phase) -> Expr:
-            return Add(
-                *(
-                    route.heats.get(h) or route.let(h)
-                    for h in (phase.molar_heat, phase.departure)
-                    if h
-                )
-            )
-
-        def rising_heat(cut: int) -> Expr:
-            self._check()
-            if cut not in chain.liquid:
-                return tears.top * molar(chain.vapor[1])
-            liquid, above = molar(chain.liquid[cut]), range(cut + 1)
-            heat = tears.net(cut) * liquid + route.let(
-                substituted(self._setting.heat(above), route.heats)
-            )
-            if cut in cuts:
-                heat += tears.rising[cut] * route.let(molar(chain.vapor[cut + 1]) - liquid)
-            drawn = (draw.phase for draw in self._setting.draws(above))
-            return heat - Add(*(route.let(d.flow) * molar(d) for d in drawn))
-
-        anchored = route.let(rising_heat(anchor))
-        for cut in sorted({*cuts, *tears.open_cuts} - {anchor}):
-            route.require(rising_heat(cut) - anchored)
-
     def require_bounds(self) -> None:
         """Those that a user has narrowed."""
         setting, chain = self._setting, self._chain
@@ -290,8 +260,9 @@ class Steps:
         bottoms = [log(chain.bottoms.flow) + log(f) for f in chain.bottoms.fractions]
         for i, split in enumerate(tears.splits):
             known[split] = log(Add(*(p.flow * p.fractions[i] for p in leaving))) - bottoms[i]
-        if self._leg.is_open:
-            known |= zip(tears.log_bottoms, bottoms, strict=True)
+        if self._leg.is_open or self._setting.has_unknown_feeds:
+            weighted = (own + log(w) for own, w in zip(bottoms, weights, strict=True))
+            known |= zip(tears.log_bottoms, weighted, strict=True)
         for cut in chain.cuts:
             pairs = zip(weights, (vapor := chain.vapor[cut + 1]).fractions, strict=True)
             mean = Add(*(w * f for w, f in pairs)) if self._leg.weights else 1
@@ -301,6 +272,13 @@ class Steps:
             z = {LIQUID: tray.x or tray.y, VAPOR: tray.y}[lookup.side]
             logs = [log(w * f) for w, f in zip(weights, z, strict=True)]
             known |= {apart: logs[i] - logs[k] for (i, k), apart in lookup.apart.items()}
+            if (
+                tray.inner
+                and lookup.side == LIQUID
+                and j in chain.stages
+                and not (self._leg.weights or chain.has_bypass)
+            ):
+                known |= zip(lookup.logs, map(log, tray.y), strict=False)
 
 
 def _log_sum(logs: Sequence[Expr]) -> Expr:

@@ -1,25 +1,22 @@
 """Works out the cells of a cover. Its variables are those of `write_law`."""
 
-from collections.abc import Callable, Mapping
-
 import numpy as np
 
 from .._compile.layout import Layout
 from .._compile.sketch import Sketch
+from .._compile.system import System
 from .._kernels.blame import assign_blame
 from .._kernels.contract import Step, contract, new_workspace
 from .._kernels.cover import Cells
 from .._kernels.interval import Floats, Interval
-from .._kernels.rivals import choose_rival, new_rivals
 from .._kernels.squares import new_squares, read_lines
 from .._kernels.tape import Tape, new_box
 from ..structure import Law
-from .laws import log, write_law
-from .tie_lines import TieLines
+from .laws import Narrowing, log, write_law
+from .seeds import Seeds
+from .setting import numbers_of
 
 _PIVOTS = np.array([Step.AFFINE, Step.GAUSS_JORDAN, Step.PUSH_BOUNDS])
-_STEPS = np.array([*_PIVOTS, Step.BACKWARD])
-_ROUNDS, _ENOUGH = 2, 0.3
 _NARROWEST, _WIDEST_SPREAD = 1e-9, 2.0
 
 
@@ -27,32 +24,28 @@ class Surveyor:
     def __init__(
         self,
         law: Law,
-        values: Mapping[str, float],
+        system: System,
         conditions: tuple[Interval, Interval],
         is_positive: bool,
     ) -> None:
         """`conditions` are the ranges of T and of the pressure."""
-        sketch = Sketch(values)
+        sketch = Sketch(numbers_of(system))
         written = write_law(sketch, law, *conditions, has_y=True, is_positive=is_positive)
         ratios = [ratio + log(law.P) for ratio in written.log_ratios]
         nodes = [sketch.node(e) for e in (*ratios, *law.departures, 1 / law.T, *written.descent)]
         layout, tape, whole = sketch.lay_out(nodes)
         observed, descent = np.split(np.array([layout.place[n] for n in nodes]), [len(ratios) + 3])
         self.T, self.ratios, self.whole = len(law.x), len(ratios), whole[: tape.variables]
-        self.is_of_liquids = bool(law.liquids) and not (law.switches and law.y)
-        self._tape, self._whole, self._box = tape, whole, whole.copy()
-        self._work, self._squares = (
-            new_workspace(tape),
-            new_squares(tape, observed, self.ratios + 3),
-        )
+        self.has_liquids = bool(law.liquids)
+        self.is_of_liquids = self.has_liquids and not (law.switches and law.y)
+        self._tape, self._narrow = tape, Narrowing(written, tape, whole, descent)
+        self._squares = new_squares(tape, observed, self.ratios + 3)
         self._linear = _linear_part(sketch, layout)
         self._linear_work = new_workspace(self._linear)
         self._linear_box = new_box(self._linear, self.whole)
-        self._rivals = new_rivals(tape, written.places(written.trial), descent)
         self._can_cut, self._switches = written.urgency(law) > 0.0, written.places(law.switches)
         self._is_fraction = (self.whole == (0.0, 1.0)).all(axis=1)
-        self._ties = TieLines(law, values, conditions) if self.is_of_liquids else None
-        self._liquids = np.array([written.places(liquid) for liquid in law.liquids])
+        self.seeds = Seeds(law, written, system, conditions)
         # Linear equations, and those that only give y, make no errors that a cut would mend.
         others = tape.rows[1 + len(law.y) : tape.equations]
         rows = [*observed[: self.ratios], *(row for row in others if not _is_linear(tape, row))]
@@ -88,32 +81,21 @@ class Surveyor:
         region[:] = box[: len(region)]
         return is_left
 
-    def _contract(self, ranges: Floats) -> bool:
-        if len(self._rivals.ratios):
-            choose_rival(self._tape, self._rivals, ranges)
-        self._box[: len(ranges)], self._box[len(ranges) :] = ranges, self._whole[len(ranges) :]
-        is_left = contract(self._tape, self._box, self._work, _STEPS, _ROUNDS, _ENOUGH)
-        ranges[:] = self._box[: len(ranges)]
+    def contract(self, region: Floats) -> bool:
+        """Narrow a region by all the equations, as a single cell."""
+        ranges = np.vstack([region, self.whole[len(region) :]])
+        is_left = self._narrow(ranges, keeps_trial=True)
+        region[:] = ranges[: len(region)]
         return is_left
 
-    def sharpen(self) -> bool:
-        """Whether surveys may now rule out more than they did."""
-        return self._ties is not None and self._ties.sharpen()
-
-    def _lacks_ties(self, ranges: Floats, check: Callable[[], None]) -> bool | None:
-        if self._ties is None or (ranges[self._switches, 0] < 0.5).any():
-            return False
-        return self._ties.rule_out(ranges[self._liquids], check)
-
-    def survey(self, cells: Cells, cell: int, mixes: Floats, check: Callable[[], None]) -> int:
+    def survey(self, cells: Cells, cell: int, mixes: Floats) -> int:
         """Narrow a cell and write its lines. Returns the variable in which to cut it, or -1."""
-        ranges, lines, (forms, rows, *_) = cells.ranges[cell], cells.lines[cell], self._work
-        is_empty = not self._contract(ranges) or self._lacks_ties(ranges, check)
-        if is_empty:
+        ranges, lines, (forms, rows, *_) = cells.ranges[cell], cells.lines[cell], self._narrow.work
+        if not self._narrow(ranges):
             cells.error[cell] = -1.0
             return -1
         weights = cells.weights[cell]
-        read_lines(self._tape, self._box, forms, rows, self._squares, mixes, lines, weights)
+        read_lines(self._tape, self._narrow.box, forms, rows, self._squares, mixes, lines, weights)
         cells.scales[cell].T[:] = forms.centre[: len(ranges)], forms.weight[: len(ranges)]
         low, high = ranges.T
         for switch in self._switches:
@@ -122,9 +104,7 @@ class Surveyor:
                 return int(switch)
         if self.is_of_liquids:
             score = self._root_widths(ranges)
-            cells.error[cell] = (
-                1.0 if is_empty is None else score.max() * all(high[self._switches] > 0.5)
-            )
+            cells.error[cell] = score.max() * all(high[self._switches] > 0.5)
             return int(score.argmax()) if score.max() > _NARROWEST else -1
         widths = np.minimum(lines[:, 2] - lines[:, 1], lines[:, 4] - lines[:, 3])
         cells.error[cell] = widths[: self.ratios].max(initial=0.0)

@@ -48,23 +48,25 @@ class Sweeps:
             unknown[...] = ENTIRE
         for j in chain.stages:
             profile.efficiency[j] = chain.trays[j].efficiency
-        self._ties = Ties(setting, profile, check)
         self._properties = Properties(setting, profile, self._trays, check)
+        self._ties = Ties(setting, profile, check)
+        self.inlet_heats = np.tile(ENTIRE, (len(chain.inlets), 1))  # as far as others know them
         check()
         self._smoothing = Smoothing.of(chain, profile, self._trays, self._ties)
         self.sites = self._properties.sites
-        self._blank = profile.cells.copy()
+        self._blank, self._done = profile.cells.copy(), 0
         self.is_covering = False  # whether wide ranges of compositions are cut into pieces
         self.is_ideal, self.width, self.is_gaining = self._properties.is_ideal, np.inf, False
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_check": never_stop}
 
-    def propagate(self, ranges: Floats) -> bool:
+    def propagate(self, ranges: Floats, goes_on: bool = False) -> bool:
         """Narrow by the equations beside the chain alone."""
-        self.profile.cells[:] = self._blank
-        self._ties.reset()
-        return self._tie(ranges)
+        if not goes_on:
+            self.profile.cells[:], self._done = self._blank, 0
+            self._ties.reset()
+        return self._ties.take_heats(self.inlet_heats) and self._tie(ranges)
 
     def _tie(self, ranges: Floats) -> bool:
         self._ties.load(ranges)
@@ -95,14 +97,18 @@ class Sweeps:
             and self._ties.narrow()
         )
 
-    def __call__(self, ranges: Floats, /, most: int = 60) -> bool:
-        """Sweep until the ranges are far narrower, or no longer shrink. False if they are empty."""
-        if not self.propagate(ranges):
+    def __call__(self, ranges: Floats, /, most: int = 60, goes_on: bool = False) -> bool:
+        """Sweep until the ranges are far narrower, or no longer shrink. False if they are empty.
+
+        If it `goes_on` with the box of the last call, it keeps what it knows of that.
+        """
+        if not self.propagate(ranges, goes_on):
             return False
         widths: list[float] = []
         for done in range(most):
             self._check()
-            if not self._sweep(ranges, is_thorough=done % 2 == 0 or done < 3):
+            self._done += 1
+            if not self._sweep(ranges, is_thorough=self._done % 3 == 0 or self._done < 3):
                 return False
             widths.append(width := mean_width(self.profile))
             stalled = _STALLED if width < _SMOOTHED else _STALLED_WIDE

@@ -6,7 +6,7 @@ latent-heat balance into constant molar overflow.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import sympy
 from sympy import Add, Expr
@@ -15,9 +15,21 @@ from .._compile.definition import Kind
 from .._kernels.interval import Interval
 from ..expressions import LogSum
 from ..structure import VAPOR
+from .heat_flows import HeatFlows
 from .laws import exp, log
 from .legs import Leg
 from .route import Route
+
+
+class _Flows(dict[int, Expr]):
+    """Those of a cut may follow from the stages behind it, so they wait until it is reached."""
+
+    def __init__(self, find: Callable[[int], Expr]) -> None:
+        self._find = find
+
+    def __missing__(self, cut: int) -> Expr:
+        self[cut] = self._find(cut)
+        return self[cut]
 
 
 class Tears:
@@ -34,8 +46,8 @@ class Tears:
         self.open_cuts = [
             c for c, beyond, j in ends if beyond not in chain.trays and chain.has_heat_balance(j)
         ]
-        self.rising: dict[int, Expr] = {}
-        self.falling: dict[int, Expr] = {}
+        self.rising, self.falling = _Flows(self._rising), _Flows(self._falling)
+        self._heats: HeatFlows | None = None
         self.anchor: int | None = None
         if chain.cuts or self.open_cuts:
             self._choose_flows()
@@ -147,11 +159,11 @@ class Tears:
         return 0.99 * low * min(weights), 1.01 * high * max(weights)
 
     def _choose_flows(self) -> None:
-        """The flows across each cut. Enthalpy balances leave them as further variables."""
         self.anchor, anchored = self._anchor()
         self._anchored = self._route.let(anchored)
-        self.rising = {cut: self._rising(cut) for cut in self._chain.cuts}
-        self.falling = {cut: self._falling(cut) for cut in self._chain.cuts}
+        if self._leg.has_implicit_flows:
+            anchor = self.anchor, self.net(self.anchor), self._anchored
+            self._heats = HeatFlows(self._route, self._setting, anchor)
 
     def _carried(self, cut: int) -> Expr:
         route, anchor = self._route, self.anchor or 0
@@ -164,8 +176,10 @@ class Tears:
         return route.let(self._anchored + route.let(boiled(below) - boiled(above)))
 
     def _rising(self, cut: int) -> Expr:
-        is_free = self._leg.has_implicit_flows and cut != self.anchor
-        flow = self._route.variable(*self._setting.flows) if is_free else self._carried(cut)
+        if self._heats and cut != self.anchor:
+            flow = self._heats.rising(cut, self.net(cut))
+        else:
+            flow = self._carried(cut)
         self._route.limit(flow, *self._weighted_range())
         return flow
 
@@ -175,6 +189,8 @@ class Tears:
         return flow
 
     def close_ends(self) -> None:
-        for cut in self.open_cuts:
-            if cut != self.anchor and not self._leg.has_implicit_flows:
-                self._route.require(self._carried(cut) - self._through_open(cut))
+        ends = [cut for cut in self.open_cuts if cut != self.anchor]
+        if self._heats:
+            self._heats.close([(cut, self.net(cut), sympy.S.Zero) for cut in ends])
+        for cut in [] if self._heats else ends:
+            self._route.require(self._carried(cut) - self._through_open(cut))

@@ -1,81 +1,193 @@
-"""Rules out tie lines in ranges of two liquids, where the equations of both together hardly can."""
+"""Small boxes that hold all tie lines between two liquids, found by refuting pairs of cells.
+
+With D the difference of a component's ln(gamma), its activities in the liquids a and b are equal if
+
+    (a - b) + (a + b) tanh(D / 2) = 0.
+
+Mirror images across a spinodal miss that only by the cube of their distance. In the sum of these
+rows, the first and second orders cancel, so cells need only be small beside that distance.
+"""
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
-from sympy import Add
 
-from .._compile.sketch import Sketch
-from .._kernels import pairs
-from .._kernels.interval import Floats, Interval
-from .._kernels.liquids import Liquids, enclose_cell, new_liquids
-from .._kernels.tape import new_forms
+from .._kernels.interval import ONE, Floats, Indices, Interval, neg
 from ..enclosures import enclose
-from ..expressions import Call
 from ..structure import Law
-from .laws import log
+from .liquids import Liquids, stretched
+from .taylor import Taylor, combination, dot_error, half_tanh
 
-_PAIRS_AT_ONCE, _MOST_CELLS = 10_000, 300_000
-_WIDEST = 0.25  # in the square root of a fraction; wider ranges hold too many pairs for one try
-_FINEST, _SHARPER, _SHARPENINGS = (0.005, 0.15), 0.35, 2
-_PLANTINGS = 30  # of a full tree; with more than three components, even many would not be enough
+_AT_ONCE = 1000  # pairs
+_MOST_PAIRS = {4: 3_000_000}  # open at one time; with more components, even many would be too few
+_FEW_PAIRS = 100_000
+_FINEST, _PER_LENGTH = 0.01, 0.04  # the size of cells that are kept, and its share of a tie line
+_USEFUL_ERROR, _SMALLEST = 0.05, 1e-4
+_BOX, _BOX_PER_LENGTH = 0.04, 0.15  # the same for the boxes that the pairs that are left share
 
 
 class TieLines:
+    """`conditions` are the ranges of T and of the pressure."""
+
     def __init__(
         self, law: Law, values: Mapping[str, float], conditions: tuple[Interval, Interval]
     ) -> None:
-        sketch, count = Sketch(values), len(law.potentials)
-        z = [sketch.variable(0.0, 1.0) for _ in range(count)]
-        state = [sketch.variable(*span) for span in conditions]
-        sketch.require(Add(*z) - 1)
-        logs = [log(own) + Call(f, *z, *state) for own, f in zip(z, law.potentials, strict=True)]
-        self._tape, self._whole, self._nodes = sketch.observe([*logs, *z])
-        self._forms = new_forms(self._tape)
-        self._pairs = pairs.new_pairs(
-            count, enclose([law.least_distance], {}, values)[0, 0], _FINEST
+        self._tree: Liquids | None = Liquids(law, values, conditions)
+        self._least = enclose([law.least_distance], {}, values)[0, 0] * (1.0 - 1e-9)
+        self._count = len(law.potentials)
+        self._open, self._kept = np.zeros((1, 2), np.int64), np.zeros((0, 2), np.int64)
+        self._boxes = np.zeros((0, 2, self._count + 1, 2))
+        self.singles = self._boxes[:, 0]  # after `boxes`: the ranges of all stable liquids
+
+    def boxes(self, check: Callable[[], None]) -> Floats:
+        """[box, liquid]: the ranges of its fractions and of T. Each pair comes in both orders.
+
+        If `check` raises, the next call goes on from there.
+        """
+        if (tree := self._tree) is not None:
+            most = _MOST_PAIRS.get(max(self._count, 4), _FEW_PAIRS)
+            with np.errstate(all="ignore"):
+                if not len(tree.size):
+                    tree.plant(check)
+                while tree.has_models and 0 < len(self._open) <= most:
+                    self._descend(tree, check)
+            pairs = np.concatenate([self._open, self._kept])
+            found = _gathered(tree.ranges[:, : self._count + 1], pairs)
+            self._boxes = np.concatenate([found, found[:, ::-1]])
+            self.singles = tree.left()
+            self._tree, self._open, self._kept = None, pairs[:0].copy(), pairs[:0].copy()
+        return self._boxes
+
+    def _descend(self, tree: Liquids, check: Callable[[], None]) -> None:
+        """Drop the open pairs that are refuted, keep those that are fine, and cut the rest."""
+        left = []
+        for first in range(0, len(self._open), 20 * _AT_ONCE):
+            near = self._open[first : first + 20 * _AT_ONCE]
+            near = near[self._may_meet(tree, *near.T)]
+            for pairs in np.array_split(near, len(near) // _AT_ONCE + 1):
+                check()
+                left.append(pairs[~self._are_refuted(tree, *pairs.T)])
+        pairs = np.concatenate(left)
+        is_fine = self._are_fine(tree, pairs)
+        self._open = _cut(tree, pairs[~is_fine], check)
+        self._kept = np.concatenate([self._kept, pairs[is_fine]])
+
+    def _may_meet(self, tree: Liquids, a: Indices, b: Indices) -> Indices:
+        one, other = (
+            np.hstack([tree.activities[cells], tree.ranges[cells, self._count, None]])
+            for cells in (a, b)
         )
-        self._found = np.zeros((0, 2, count, 2))  # pairs of cells that could not be refuted
-        self._tree: Liquids | None = None
-        self._plantings, self._sharpenings = _PLANTINGS if count <= 3 else 2, _SHARPENINGS
+        is_apart = (one[..., 0] > other[..., 1]) | (other[..., 0] > one[..., 1])
+        is_left = (tree.size[a] >= 0.0) & (tree.size[b] >= 0.0) & ~is_apart.any(axis=1)
+        return is_left & (self._distances(tree, a, b)[1] >= self._least)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_tree": None, "_plantings": self._plantings + 1}
+    def _distances(self, tree: Liquids, a: Indices, b: Indices) -> tuple[Floats, Floats]:
+        """The least and the greatest."""
+        low, high = (tree.ranges[a, : self._count] - tree.ranges[b, : self._count, ::-1]).T
+        gaps = np.maximum(np.maximum(low, -high), 0.0), np.maximum(-low, high)
+        return np.linalg.norm(gaps[0], axis=0), np.linalg.norm(gaps[1], axis=0)
 
-    def sharpen(self) -> bool:
-        """Look harder from now on at pairs that nearly pass for tie lines, if there is any use."""
-        if not self._sharpenings:
-            return False
-        self._sharpenings -= 1
-        self._pairs.finest[1] *= _SHARPER
-        self._found = self._found[:0]
-        return self._plantings >= 0
+    def _are_refuted(self, tree: Liquids, a: Indices, b: Indices) -> Indices:
+        rows, gaps = _equal_activities(tree, a, b)
+        mixer = _Mixer(rows)
+        value, doubt = mixer.strongest()
+        is_refuted = value > doubt
+        is_close = ~is_refuted & (self._distances(tree, a, b)[0] < self._least)
+        if is_close.any():
+            farthest = np.linalg.norm(mixer.largest(gaps, is_close), axis=1)
+            is_refuted[is_close] = farthest < self._least
+        return is_refuted
 
-    def _with_room(self) -> Liquids | None:
-        """The tree only saves work, so one that is half full is planted anew."""
-        if self._tree is None or 2 * self._tree.used[0] > _MOST_CELLS:
-            self._tree, self._plantings = None, self._plantings - 1
-            if self._plantings >= 0:
-                self._tree = new_liquids(self._tape, self._whole, self._nodes, _MOST_CELLS)
-                enclose_cell(self._tape, self._forms, self._tree, 0)
-        return self._tree
+    def _are_fine(self, tree: Liquids, pairs: Indices) -> Indices:
+        length = np.maximum(np.mean(self._distances(tree, *pairs.T), axis=0), self._least)
+        finest = np.minimum(_PER_LENGTH * length, _FINEST)
+        size, error = tree.size[pairs].max(axis=1), tree.errors.max(axis=1)[pairs].max(axis=1)
+        is_small = size < finest
+        return (is_small & (error < _USEFUL_ERROR)) | (size < _SMALLEST)
 
-    def rule_out(self, within: Floats, check: Callable[[], None]) -> bool | None:
-        """Whether no two different liquids in these ranges have equal activities. None if that
-        is better asked of smaller ranges."""
-        found, search, tree = self._found, self._pairs, self._with_room()
-        meets = (found[..., 0] <= within[..., 1]) & (within[..., 0] <= found[..., 1])
-        is_wide = np.diff(np.sqrt(within)).max() > _WIDEST
-        if tree is None or is_wide or meets.all(axis=(1, 2)).any():
-            return False
-        search.within[:], search.stack[0], search.height[0] = within, 0, 1
-        while tree.used[0] + 2 * _PAIRS_AT_ONCE <= _MOST_CELLS:
-            outcome = pairs.find_pair(self._tape, self._forms, tree, search, _PAIRS_AT_ONCE)
-            if outcome == pairs.FOUND:
-                cells = tree.ranges[search.stack[search.height[0] - 1], len(within[0]) :]
-                self._found = np.concatenate([found, cells[None]])
-            if outcome != pairs.UNFINISHED:
-                return outcome == pairs.NONE
-            check()
-        return None
+
+def _equal_activities(tree: Liquids, a: Indices, b: Indices) -> tuple[Taylor, Taylor]:
+    """Rows that are zero at a tie line, the last for T if that varies; and a - b."""
+    count, logs, state = tree.count, slice(tree.count), slice(tree.count, None)
+
+    def both(rows: slice) -> tuple[Taylor, Taylor]:
+        one, other = tree.model(a, rows), tree.model(b, rows)
+        return one.widened(0, 2 * one.offsets), other.widened(one.offsets, 2 * one.offsets)
+
+    def first(model: Taylor) -> Taylor:
+        return Taylor(model.terms[:, :count], model.error[:count])
+
+    def difference(one: Taylor, other: Taylor) -> Taylor:
+        return combination(one, [(ONE, one), (neg(ONE), other)])
+
+    one, other = both(state)
+    rows, x, y = difference(one, other), first(one), first(other)
+    gaps = first(rows)
+    shifts = combination(x, [(ONE, x), (ONE, y)]) * half_tanh(difference(*both(logs)))
+    equal = combination(gaps, [(ONE, gaps), (ONE, shifts)])
+    terms = np.concatenate([equal.terms, rows.terms[:, count:]], axis=1)
+    return Taylor(terms, np.concatenate([equal.error, rows.error[count:]])), gaps
+
+
+class _Mixer:
+    """Sums of multiples of rows that are zero. Least squares only propose the multiples."""
+
+    def __init__(self, rows: Taylor) -> None:
+        is_known = (rows.size < 1e30).T
+        self._terms = np.where(is_known[..., None], rows.terms.T, 0.0)  # [pair, row, term]
+        sizes = np.where(is_known, rows.size.T, 0.0)
+        self._errors = np.where(is_known, rows.error.T, 0.0)
+        self._errors += dot_error(sizes, len(rows.terms) + sizes.shape[1])
+        moving, own = self._terms[..., 1:], np.arange(sizes.shape[1])
+        self._gram = moving @ moving.transpose(0, 2, 1)
+        self._gram[:, own, own] *= 1.0 + 1e-14
+        self._gram[:, own, own] += self._errors**2 + 1e-100
+
+    def strongest(self) -> tuple[Floats, Floats]:
+        """The size of the centre, and the radius, of the sum that seems farthest from zero."""
+        mix = np.linalg.solve(self._gram, self._terms[..., :1])[..., 0]
+        terms = np.abs(np.einsum("pr,prt->pt", mix, self._terms))
+        return terms[:, 0], terms[:, 1:].sum(axis=1) + (np.abs(mix) * self._errors).sum(axis=1)
+
+    def largest(self, targets: Taylor, chosen: Indices) -> Floats:
+        """[chosen pair, target]: a bound on its size where the rows are zero."""
+        rows, own = self._terms[chosen], targets.terms.T[chosen]
+        along = rows[..., 1:] @ own[..., 1:].transpose(0, 2, 1)
+        mixes = np.linalg.solve(self._gram[chosen], along).transpose(0, 2, 1)
+        errors = (np.abs(mixes) @ self._errors[chosen][..., None])[..., 0]
+        errors += targets.error.T[chosen] + dot_error(1.0, len(targets.terms))
+        return np.abs(own - mixes @ rows).sum(axis=2) + errors
+
+
+def _cut(tree: Liquids, pairs: Indices, check: Callable[[], None]) -> Indices:
+    """Halve the larger cell of each pair, or both if they are alike."""
+    sizes = tree.size[pairs]
+    is_cut = sizes >= 0.7 * sizes.max(axis=1, keepdims=True)
+    first = pairs.copy()
+    first[is_cut] = tree.halves(pairs[is_cut], check)
+    is_same = pairs[:, 0] == pairs[:, 1]  # the order within a pair does not matter
+    wanted = is_cut[:, 0] & ~is_same, is_cut[:, 1], is_cut.all(axis=1)
+    steps = np.array([[1, 0], [0, 1], [1, 1]])
+    others = (first[chosen] + step for chosen, step in zip(wanted, steps, strict=True))
+    return np.concatenate([first, *others])
+
+
+def _gathered(ranges: Floats, pairs: Indices) -> Floats:
+    """The hulls of the pairs of cells that lie together."""
+    if not len(pairs):
+        return ranges[pairs]
+    centres = ranges[pairs, :-1].mean(axis=3)
+    gaps = centres[:, 1] - centres[:, 0]
+    is_turned = np.take_along_axis(gaps, np.abs(gaps).argmax(axis=1)[:, None], axis=1) < 0.0
+    pairs = np.where(is_turned, pairs[:, ::-1], pairs)
+    wanted = _BOX_PER_LENGTH * np.linalg.norm(gaps, axis=1, keepdims=True)
+    halvings = np.ceil(np.log2(_BOX / wanted.clip(_BOX / 8.0, _BOX)))
+    places = stretched(ranges[pairs, :-1].mean(axis=3)).reshape(len(pairs), -1)
+    keys = np.hstack([halvings, places // (_BOX / 2.0**halvings)]).astype(np.int16)
+    order = np.lexsort(keys.T)
+    pairs, starts = (
+        pairs[order],
+        np.flatnonzero(np.diff(keys[order], axis=0, prepend=-1).any(axis=1)),
+    )
+    low = np.minimum.reduceat(ranges[pairs, :, 0], starts)
+    return np.stack([low, np.maximum.reduceat(ranges[pairs, :, 1], starts)], axis=-1)

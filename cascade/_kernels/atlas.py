@@ -1,10 +1,11 @@
 """Looks a region up in an atlas, and draws the cells that are missing on the way."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from .cells import FARTHEST, Fit, Patches, fit_members, learn_from_children, meets
+from .cells import Fit, Patches, fit_members, learn_from_children, meets
 from .interval import Floats, Indices, load, store
 from .jit import inner, spliced
 from .survey import Survey, choose_cut, contract_cell, draw_patch
@@ -12,11 +13,14 @@ from .survey import Survey, choose_cut, contract_cell, draw_patch
 USED, CREDIT = 0, 1  # the entries of `Atlas.counts`
 _USES_PER_CUT = 24  # a cell earns a finer survey by being looked up this often
 _USELESS = 3.0  # a patch with a larger error is looked into even beyond the budget
+Surveys = tuple[Survey, Survey]  # for cells of one liquid, and for those of two
 
 
 class Atlas(NamedTuple):
     counts: Indices  # cells in use, and cells that may still be drawn before Python gets a turn
     variables: Floats  # by cell: its box
+    kind: Indices  # which of the surveys draws it
+    sag: Floats  # about how far a strip is from straight, which its error does not show
     parent: Indices
     children: Indices  # by cell: the first of two, or 0
     cut_variable: Indices  # -1 if the cell cannot be cut
@@ -25,16 +29,17 @@ class Atlas(NamedTuple):
     patches: Patches
     fit: Fit
     drawing: Fit  # a second scratch, as cells are drawn in the midst of a lookup
-    survey: Survey
 
 
-def new_atlas(cells: int, patches: Patches, fit: Fit, drawing: Fit, survey: Survey) -> Atlas:
+def new_atlas(cells: int, variables: int, patches: Patches, fit: Fit, drawing: Fit) -> Atlas:
     def whole_numbers(length: int) -> Indices:
         return np.zeros(length, np.int64)
 
     return Atlas(
         counts=whole_numbers(2),
-        variables=np.zeros((cells, survey.tape.variables, 2)),
+        variables=np.zeros((cells, variables, 2)),
+        kind=whole_numbers(cells),
+        sag=np.zeros(cells),
         parent=whole_numbers(cells),
         children=whole_numbers(cells),
         cut_variable=whole_numbers(cells),
@@ -43,32 +48,27 @@ def new_atlas(cells: int, patches: Patches, fit: Fit, drawing: Fit, survey: Surv
         patches=patches,
         fit=fit,
         drawing=drawing,
-        survey=survey,
     )
 
 
-def plant_roots(atlas: Atlas, boxes: Floats) -> None:
-    """Start afresh from these boxes. A root says nothing until it is cut, in its first variable."""
-    roots, patches = len(boxes), atlas.patches
-    atlas.counts[USED] = roots
-    atlas.variables[:roots] = boxes
-    atlas.parent[:roots], atlas.children[:roots] = -1, 0
-    atlas.cut_variable[:roots], atlas.cut_point[:roots] = 0, 0.25
-    patches.apart[: 2 * roots] = FARTHEST * (1.0 - np.eye(patches.apart.shape[1]))
-    patches.offsets[: 2 * roots], patches.error[: 2 * roots] = (-np.inf, np.inf), np.inf
+@inner
+def strip_sag(variables: Floats, components: int) -> float:
+    widest = 0.0
+    for i in range(components):
+        widest = max(widest, math.sqrt(variables[i, 1]) - math.sqrt(variables[i, 0]))
+    return 2.0 * widest**2
 
 
 @spliced
-def _draw(atlas: Atlas, cell: int) -> None:
+def _draw(atlas: Atlas, survey: Survey, cell: int) -> None:
     atlas.children[cell] = atlas.uses[cell] = 0
     atlas.cut_variable[cell] = -1
     atlas.patches.error[2 * cell] = atlas.patches.error[2 * cell + 1] = -1.0
-    if contract_cell(atlas.survey, atlas.variables[cell]):
+    if contract_cell(survey, atlas.variables[cell]):
+        atlas.sag[cell] = survey.has_strips * strip_sag(atlas.variables[cell], len(survey.gram))
         for patch in range(2 * cell, 2 * cell + 2):
-            draw_patch(atlas.survey, atlas.patches, atlas.drawing, patch)
-        atlas.cut_variable[cell], atlas.cut_point[cell] = choose_cut(
-            atlas.survey, atlas.variables[cell]
-        )
+            draw_patch(survey, atlas.patches, atlas.drawing, patch)
+        atlas.cut_variable[cell], atlas.cut_point[cell] = choose_cut(survey, atlas.variables[cell])
 
 
 @inner
@@ -78,7 +78,7 @@ def _can_cut(atlas: Atlas, cell: int) -> bool:
 
 
 @spliced
-def _cut(atlas: Atlas, cell: int) -> None:
+def _cut(atlas: Atlas, survey: Survey, cell: int) -> None:
     """Give a leaf two children, and let its ancestors learn from them."""
     first = atlas.counts[USED]
     for half in range(2):
@@ -86,8 +86,8 @@ def _cut(atlas: Atlas, cell: int) -> None:
         for k in range(atlas.variables.shape[1]):
             store(atlas.variables[child], k, load(atlas.variables[cell], k))
         atlas.variables[child, atlas.cut_variable[cell], 1 - half] = atlas.cut_point[cell]
-        atlas.parent[child] = cell
-        _draw(atlas, child)
+        atlas.parent[child], atlas.kind[child] = cell, atlas.kind[cell]
+        _draw(atlas, survey, child)
     atlas.children[cell] = first
     atlas.counts[USED] += 2
     atlas.counts[CREDIT] -= 2
@@ -107,12 +107,12 @@ def _open_patches(atlas: Atlas, count: int, budget: int, tolerance: float) -> tu
     """
     errors, members = atlas.patches.error, atlas.fit.members
     while 0 < count < len(members):
-        worst = 0
-        for member in range(1, count):
-            if errors[members[member]] > errors[members[worst]]:
-                worst = member
+        worst, error = 0, -1.0
+        for member in range(count):
+            own = max(errors[members[member]], atlas.sag[members[member] >> 1])
+            if own > error:
+                worst, error = member, own
         cell, side = divmod(members[worst], 2)
-        error = errors[members[worst]]
         if error <= tolerance or (count >= budget and error < _USELESS):
             break
         if atlas.children[cell] == 0:
@@ -145,7 +145,7 @@ def _leaf_worth_cutting(atlas: Atlas, count: int, tolerance: float) -> int:
 
 
 @spliced
-def look_up(atlas: Atlas, root: int, budget: int, tolerance: float) -> int:
+def look_up(atlas: Atlas, surveys: Surveys, root: int, budget: int, tolerance: float) -> int:
     """Enclose the outputs in `atlas.fit` over its region, from a root patch.
 
     Opens patches that meet the region until `budget` of them cover it, or all are within
@@ -158,7 +158,7 @@ def look_up(atlas: Atlas, root: int, budget: int, tolerance: float) -> int:
         if leaf < 0:
             leaf, is_done = _leaf_worth_cutting(atlas, count, tolerance), True
         if leaf >= 0:
-            _cut(atlas, leaf)
+            _cut(atlas, surveys[1] if atlas.kind[leaf] else surveys[0], leaf)
     kept = 0
     for member in range(count):  # a cut may have shrunk a member out of the region
         if meets(atlas.patches, members[member], atlas.fit.region):

@@ -15,7 +15,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .interval import EMPTY, ZERO, Floats, Indices, Interval, add, hull, load, store, sub
+from .interval import (
+    EMPTY,
+    ZERO,
+    Floats,
+    Indices,
+    Interval,
+    add,
+    hull,
+    load,
+    mul,
+    point,
+    store,
+    sub,
+)
 from .jit import inline, inner
 from .rounding import INF, dot_error
 
@@ -33,6 +46,9 @@ class Patches(NamedTuple):
     slopes: Floats  # [patch, output, component]
     offsets: Floats  # [patch, output]: an interval; the common one comes last
     error: Floats  # the widest of the mole fractions' offsets; negative if the cell is empty
+    # A cell that is a thin, slanting strip fills little of its bounds, so it has one more.
+    normal: Floats  # [patch, component]
+    across: Floats  # by patch: the range of normal . u
 
 
 class Fit(NamedTuple):
@@ -53,6 +69,8 @@ def new_patches(cells: int, components: int, outputs: int) -> Patches:
         np.zeros((2 * cells, outputs, components)),
         np.zeros((2 * cells, outputs + 1, 2)),
         np.zeros(2 * cells),
+        np.zeros((2 * cells, components)),
+        np.zeros((2 * cells, 2)),
     )
 
 
@@ -82,7 +100,23 @@ def meets(patches: Patches, patch: int, region: Floats) -> bool:
                 return False
             if patches.apart[patch, j, i] < -region[i, j]:
                 return False
-    return True
+    return patches.across[patch, 1] == INF or _meets_strip(patches, patch, region)
+
+
+@inner
+def _meets_strip(patches: Patches, patch: int, region: Floats) -> bool:
+    reached, chart = ZERO, patches.chart[patch]
+    for i in range(len(region)):
+        both = _within(patches, patch, region, i, chart)
+        reached = add(reached, mul(point(patches.normal[patch, i]), both))
+    return reached[0] <= patches.across[patch, 1] and patches.across[patch, 0] <= reached[1]
+
+
+@inner
+def _within(patches: Patches, patch: int, region: Floats, i: int, j: int) -> Interval:
+    """The range of u_i - u_j in both the patch and the region."""
+    low = -min(patches.apart[patch, j, i], region[j, i])
+    return low, min(patches.apart[patch, i, j], region[i, j])
 
 
 @inline
@@ -91,8 +125,7 @@ def _clip(patches: Patches, fit: Fit, member: int) -> float:
     patch, volume = fit.members[member], 1.0
     chart = patches.chart[patch]
     for i in range(len(fit.region)):
-        low = -min(patches.apart[patch, chart, i], fit.region[chart, i])
-        high = min(patches.apart[patch, i, chart], fit.region[i, chart])
+        low, high = _within(patches, patch, fit.region, i, chart)
         fit.clipped[member, i, 0], fit.clipped[member, i, 1] = low, high
         volume *= 1.0 if i == chart else high - low + 1e-20
     return volume

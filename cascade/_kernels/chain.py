@@ -43,7 +43,7 @@ class Profile(NamedTuple):
     flow: Floats  # [side, cut]
     drawn: Floats  # [side, tray]
     fed: Floats  # [tray, component]
-    heat: Floats  # by tray: what feeds and duties bring; unbounded if it has no heat balance
+    heat: Floats  # by tray: what feeds and duties bring beyond `origin`; unbounded if it is free
     efficiency: Floats
     net: Floats  # [cut, component]: the flow upward; the last entry is their sum
     excess: Floats  # [tray, component]: the part of ln K that depends on the liquid

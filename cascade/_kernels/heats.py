@@ -115,10 +115,9 @@ def _narrow_cut(profile: Profile, cut: int, side: int) -> bool:
 
 @inner
 def removed_heat(profile: Profile, j: int, with_draws: bool) -> Interval:
-    """What a stage's draws take, less what its feeds and its duty bring."""
+    """What a stage's draws take, less what its feeds and its duty bring, all counted from the
+    origins."""
     total = sub(ZERO, load(profile.heat, j))
-    for i in range(len(profile.origin)):
-        total = add(total, mul(load(profile.fed[j], i), load(profile.origin, i)))
     for side in range(2 if with_draws else 0):
         total = add(total, mul(load(profile.drawn[side], j), load(profile.molar[side], j)))
     return total

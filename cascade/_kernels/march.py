@@ -5,7 +5,7 @@ error, and the outputs. The lookup writes the coefficients of the last two for t
 """
 
 from .affine import extend_forms, start_forms
-from .atlas import Atlas, look_up
+from .atlas import Atlas, Surveys, look_up
 from .cells import FARTHEST, Fit
 from .interval import EMPTY, ENTIRE, Floats, Indices, hull, load, narrow, point, store
 from .jit import inner, kernel
@@ -56,6 +56,7 @@ def march(
     stages: Indices,
     cells: Floats,
     atlas: Atlas,
+    surveys: Surveys,
     budget: int,
     tolerance: float,
     done: int,
@@ -77,7 +78,7 @@ def march(
         if not extend_forms(tape, box, forms, done, common):
             return -1
         is_covered = _read_region(box, first, atlas.fit.region)
-        count = look_up(atlas, patch, budget, tolerance) if is_covered else 0
+        count = look_up(atlas, surveys, patch, budget, tolerance) if is_covered else 0
         if is_covered and not count:
             return -1
         _note_cells(atlas, count, cells[stage])

@@ -6,8 +6,6 @@ proposes. A trial is given by the logarithms of its ratios to the liquid, which 
 
 from typing import NamedTuple
 
-import numpy as np
-
 from .floats import Sample, new_sample, sample_values
 from .interval import Floats, Indices, load, midpoint, point, store
 from .jit import inner, kernel
@@ -24,11 +22,8 @@ class Rivals(NamedTuple):
     sample: Sample
 
 
-def new_rivals(tape: Tape, ratios: Indices | None = None, better: Indices | None = None) -> Rivals:
-    none = np.zeros(0, np.int64)
-    return Rivals(
-        none if ratios is None else ratios, none if better is None else better, new_sample(tape)
-    )
+def new_rivals(tape: Tape, ratios: Indices, better: Indices) -> Rivals:
+    return Rivals(ratios, better, new_sample(tape))
 
 
 @inner
@@ -51,9 +46,9 @@ def _descend(tape: Tape, rivals: Rivals) -> float:
 def choose_rival(tape: Tape, rivals: Rivals, variables: Floats) -> None:
     """From the cell's last trial, and if that shows no instability, from each pure component."""
     least, value, count = -1e-12, rivals.sample.value, len(rivals.ratios)
-    for variable in range(tape.variables if count else 0):
+    for variable in range(tape.variables):
         value[variable] = midpoint(load(variables, variable))
-    for start in range(-1, count if count else -1):
+    for start in range(-1, count):
         for i, variable in enumerate(rivals.ratios):
             value[variable] = value[variable] if start < 0 else _PURE * (i == start)
         distance = _descend(tape, rivals)

@@ -14,6 +14,7 @@ from .interval import Floats, Indices, add, around, centred, div, load, mul, nar
 from .jit import approximate, inner, kernel
 from .linear_rows import Rows
 from .rounding import INF, dot_error, sum_bound
+from .vectors import dot
 
 _LEAST_ERROR = 1e-5  # of a row's reach; it keeps the normal matrix well conditioned
 
@@ -70,19 +71,11 @@ def _write_normal_matrix(rows: Rows, scales: Floats, first: Indices, matrix: Flo
 
 
 @approximate
-def _dot(one: Floats, other: Floats) -> float:
-    total = 0.0
-    for k in range(len(one)):
-        total += one[k] * other[k]
-    return total
-
-
-@approximate
 def _cholesky(first: Indices, matrix: Floats) -> None:
     for k in range(len(first)):
         for m in range(first[k], k + 1):
             start = max(first[k], first[m])
-            left = matrix[k, m] - _dot(matrix[k, start:m], matrix[m, start:m])
+            left = matrix[k, m] - dot(matrix[k, start:m], matrix[m, start:m])
             entry = left / matrix[m, m] if m < k else math.sqrt(max(left, 0.5))
             matrix[k, m] = entry if abs(entry) > 1e-14 else 0.0
 

@@ -12,13 +12,13 @@ import numpy as np
 from .affine import extend_forms, narrow_variables, start_forms
 from .cells import FARTHEST, VAPOR, Fit, Patches, adopt_fit, choose_chart, on_grid
 from .contract import Workspace, new_workspace, shrinkage
-from .eliminate import gauss_jordan, reduce_form
-from .interval import ZERO, Floats, Indices, Interval, add, load, meet, mul, point, store
+from .eliminate import gauss_jordan
+from .interval import ENTIRE, ZERO, Floats, Indices, Interval, add, load, meet, mul, point, store
 from .jit import inner, spliced
 from .propagate import backward
 from .relaxation import relax, weighted_range
-from .rivals import Rivals, choose_rival, new_rivals
 from .rounding import INF, dot_error, sum_bound
+from .squares import Squares, new_squares, reduce_observed
 from .tape import Tape
 
 
@@ -27,30 +27,27 @@ class Survey(NamedTuple):
     work: Workspace
     whole: Floats  # the box of the whole equilibrium
     box: Floats
-    observed: Indices
-    weights: Floats  # [observation, symbol]: the reduced forms
-    rest: Floats
+    reduced: Squares  # the forms of the observations
     mix: Floats  # a combination of the observations
     dense: Floats  # [component, symbol]: scratch; the last line is the form of `mix`
     gram: Floats
     urgency: Floats  # by variable: the factor on its width when a cut is chosen
-    rivals: Rivals
+    has_strips: bool  # whether its cells may be thin and slanting
 
 
 def new_survey(tape: Tape, whole: Floats, observed: Indices, components: int) -> Survey:
+    work, noise = new_workspace(tape), np.tile([-1.0, 1.0], (tape.symbols + len(tape.rows), 1))
     return Survey(
         tape,
-        new_workspace(tape),
+        work._replace(forms=work.forms._replace(noise=noise)),
         whole,
         whole.copy(),
-        observed,
-        np.zeros((len(observed), tape.symbols)),
-        np.zeros((len(observed), 2)),
+        new_squares(tape, observed, len(observed)),
         np.zeros(len(observed)),
-        np.zeros((components + 1, tape.symbols)),
+        np.zeros((components + 1, len(noise))),
         np.zeros((components, components + 1)),
         np.ones(tape.variables),
-        new_rivals(tape),
+        False,
     )
 
 
@@ -58,7 +55,6 @@ def new_survey(tape: Tape, whole: Floats, observed: Indices, components: int) ->
 def contract_cell(survey: Survey, variables: Floats) -> bool:
     """Narrow a cell's variables and reduce the forms of the observations. False if it is empty."""
     tape, box, work = survey.tape, survey.box, survey.work
-    choose_rival(tape, survey.rivals, variables)
     for node in range(len(box)):
         store(
             box, node, load(variables, node) if node < tape.variables else load(survey.whole, node)
@@ -79,8 +75,7 @@ def contract_cell(survey: Survey, variables: Floats) -> bool:
             break
     for variable in range(tape.variables):
         store(variables, variable, load(box, variable))
-    for k, node in enumerate(survey.observed):
-        store(survey.rest, k, reduce_form(tape, work.forms, work.tableau, node, survey.weights[k]))
+    reduce_observed(tape, box, work.forms, work.rows, survey.reduced)
     return True
 
 
@@ -89,14 +84,14 @@ def take_mix(survey: Survey, dense: Floats) -> Interval:
     """Write the form of the combination `mix` to `dense`, return its range, and clear `mix`."""
     for j in range(len(dense)):
         dense[j] = 0.0
-    rest, plain, size = ZERO, ZERO, 0.0
+    rest, plain, size, reduced = ZERO, ZERO, 0.0, survey.reduced
     for k, share in enumerate(survey.mix):
         if share != 0.0:
             for j in range(len(dense)):
-                dense[j] += share * survey.weights[k, j]
-                size += abs(share * survey.weights[k, j])
-            rest = add(rest, mul(point(share), load(survey.rest, k)))
-            plain = add(plain, mul(point(share), load(survey.box, survey.observed[k])))
+                dense[j] += share * reduced.targets[k, j]
+                size += abs(share * reduced.targets[k, j])
+            rest = add(rest, mul(point(share), load(reduced.rest, k)))
+            plain = add(plain, mul(point(share), load(survey.box, reduced.observed[k])))
             survey.mix[k] = 0.0
     slack = sum_bound(dot_error(size, len(survey.mix)), len(survey.mix) * len(dense))
     if not slack < INF:
@@ -167,6 +162,22 @@ def _fit_output(
 
 
 @inner
+def _fit_strip(survey: Survey, side: int, chart: int, normal: Floats) -> Interval:
+    """Write what is left of one u when it is fitted to the others, and return its range."""
+    own, dense = (chart + 1) % len(normal), survey.dense
+    for symbol in range(dense.shape[1]):
+        dense[-1, symbol], dense[own, symbol] = -dense[own, symbol], 0.0
+    _regress(survey, normal)
+    normal[own], balance = 1.0, 0.0
+    for share in normal:
+        balance -= share
+    normal[chart] += balance
+    for i, share in enumerate(normal):
+        _add_fraction(survey, side, i, share)
+    return take_mix(survey, dense[-1])
+
+
+@inner
 def _main_component(survey: Survey, side: int) -> int:
     main, most = 0, -INF
     for i in range(len(survey.gram)):
@@ -207,6 +218,9 @@ def draw_patch(survey: Survey, patches: Patches, fit: Fit, patch: int) -> None:
         fit.slopes[output, output] += 1.0
         fit.slopes[output, chart] -= 1.0
     adopt_fit(patches, fit, patch)
+    store(patches.across, patch, ENTIRE)
+    if survey.has_strips:
+        store(patches.across, patch, _fit_strip(survey, side, chart, patches.normal[patch]))
 
 
 @inner
@@ -218,8 +232,8 @@ def choose_cut(survey: Survey, variables: Floats) -> tuple[int, float]:
         low, high = load(variables, variable)
         least, most = load(survey.whole, variable)
         if least == 0.0 and most == 1.0:
-            is_own = variable < components
-            richest = survey.box[survey.observed[components + variable], 1] if is_own else 0.0
+            is_own, ratios = variable < components, survey.reduced.observed[components:]
+            richest = survey.box[ratios[variable], 1] if is_own else 0.0
             gain = math.sqrt(max(1.0, min(math.exp(richest), 1.0 / high, 25.0)))
             width = gain * (math.sqrt(high) - math.sqrt(low))
             middle = (0.5 * math.sqrt(low) + 0.5 * math.sqrt(high)) ** 2

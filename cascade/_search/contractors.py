@@ -9,8 +9,8 @@ from .._compile.quotients import Divided
 from .._kernels.blame import assign_blame
 from .._kernels.contract import Step, Workspace, contract
 from .._kernels.interval import Floats
+from .._kernels.shortcut import Shortcut
 from .._kernels.tape import Tape
-from .shortcut import Shortcut
 
 PROPAGATION = (Step.FORWARD, Step.BACKWARD)
 ROUND = (*PROPAGATION, Step.AFFINE, Step.GAUSS_JORDAN, Step.PUSH_BOUNDS)

@@ -10,23 +10,26 @@ from typing import Any
 import numpy as np
 
 from .._chains.branching import Branching
+from .._chains.handovers import Handovers
 from .._chains.legs import legs_of
 from .._chains.links import Links
 from .._chains.march import March
 from .._chains.parts import Part
-from .._chains.sites import Sites
+from .._chains.sites import NarrowSites, Sites
 from .._chains.sweeps import Sweeps, can_sweep
 from .._kernels.interval import Floats, Indices
 from ..results import Stats
 from ..structure import Chain
 from .banded import MOST_SYMBOLS, Banded
+from .contractors import Rest
 from .highs import LinearPruning
 from .space import FINEST, middle_cut
 
 _NARROW, _SETTLED = 1e-3, 1e-7
 _MOST_IN_AN_ATLAS = 3  # with more components, it is a last resort
 _HOPELESS = 6.0  # sweeps that stall at this width gain little from cuts
-_MOST_ROUNDS, _STALLED = 10, 0.9  # of the sweeps through a recycle
+_BESIDE = 0.03  # a stage this narrow that may still have one liquid or two is tried with each
+_MOST_ROUNDS, _STALLED = 30, 0.9  # of the sweeps through a recycle
 
 
 class PartSearch:
@@ -34,12 +37,16 @@ class PartSearch:
 
     def __init__(self, part: Part, check: Callable[[], None]) -> None:
         self._part: Part | None = part
-        self._check, self._size, self._loose = check, part.system.size, part.loose
+        self._check, self._size, self._loose = check, len(part.plant.places), part.loose
         chains, plant = [setting.chain for setting in part.settings], part.plant
         self._is_few = max((c.components for c in chains), default=0) <= _MOST_IN_AN_ATLAS
-        self._sweeps = [Sweeps(s, check) for s in part.settings if self._is_swept(s.chain, part)]
+        swept = [
+            (s.chain, Sweeps(s, check)) for s in part.settings if self._is_swept(s.chain, part)
+        ]
+        self._sweeps, self._handovers = [sweeps for _, sweeps in swept], Handovers(swept)
         self._branchings = [Branching(setting) for setting in part.settings]
-        self._links = None if part.is_plain else Links(part)
+        origins = {chain: sweeps.profile.origin[:, 0].tolist() for chain, sweeps in swept}
+        self._links = None if part.is_plain else Links(part, origins)
         self._sites = [Sites(law, [tray], plant, check) for law, tray in part.sites]
         # A fast reaction magnifies errors on the way up, and the smoother also works downward.
         is_smoothed = (
@@ -50,17 +57,23 @@ class PartSearch:
         trays = [(site.law, site.tray) for site in part.sites]
         for chain in (chain for chain in chains if not chain.law.is_explicit):
             own = [tray for tray in chain.trays.values() if tray.inner]
-            self._inner += [Sites(chain.law, own, plant, check, is_local=True)] if own else []
+            self._inner += [NarrowSites(chain.law, own, plant, check)] if own else []
             trays += [(chain.law, tray) for tray in own]
-        switches = [t.inner[list(law.inner).index(s)] for law, t in trays for s in law.switches]
-        self._switches = plant.numbers(switches)
+        mixtures = {
+            plant.column[t.inner[list(law.inner).index(s)]]: plant.numbers(t.x)
+            for law, t in trays
+            for s in law.switches
+        }
+        self._switches, self._mixtures = np.array(list(mixtures), np.int64), mixtures
         self._needs_march = len(self._sweeps) < len(chains)
         is_ideal = all(sweeps.is_ideal for sweeps in self._sweeps)
         is_covered = any(sweeps.sites for sweeps in self._sweeps)
         self._wants_march = self._is_few or self._needs_march or not (is_ideal or is_covered)
+        # Coupled chains are marched upward only, which is slow.
+        self._wants_march &= self._needs_march or not (part.couplings and is_ideal)
         self._march: March | None = None
         self._pruning: LinearPruning | None = None
-        self._rest = self._pause = 0
+        self._rest = Rest()
         self._width, self.is_gaining = np.inf, False
 
     def _is_swept(self, chain: Chain, part: Part) -> bool:
@@ -88,19 +101,29 @@ class PartSearch:
     def narrow(self, ranges: Floats, nodes: Floats) -> bool:
         for sweeps in self._sweeps:
             sweeps.is_covering = not (len(nodes) or self._is_few)
+        self._handovers.forget()
         if len(nodes) and (march := self._marching()):
             return self._narrow_marched(march, ranges, nodes)
-        self._width = np.inf
-        for _ in range(_MOST_ROUNDS if self._links else 1):
-            if not (self._link(ranges) and all(sweeps(ranges) for sweeps in self._sweeps)):
+        if self._links is None:
+            is_left = self._sweep(ranges)
+            self.is_gaining = any(sweeps.is_gaining for sweeps in self._sweeps)
+            return is_left
+        widths = [np.inf, np.inf]
+        for turn in range(_MOST_ROUNDS):
+            if not ((turn % 3 or self._link(ranges)) and self._sweep(ranges, 2, turn > 0)):
                 return False
-            before, self._width = self._width, sum(sweeps.width for sweeps in self._sweeps)
-            if not self._width < _STALLED * before:
+            widths.append(self._width)
+            self.is_gaining = FINEST < self._width < _STALLED * widths[-3]
+            if not self.is_gaining:
                 break
-        if self._links:
-            self.is_gaining = self._width < _STALLED * before and self._width > FINEST
-            return self._link(ranges)
-        self.is_gaining = any(sweeps.is_gaining for sweeps in self._sweeps)
+        return self._link(ranges)
+
+    def _sweep(self, ranges: Floats, most: int = 60, goes_on: bool = False) -> bool:
+        for sweeps in self._sweeps:
+            if not sweeps(ranges, most, goes_on):
+                return False
+            self._handovers.pass_on(sweeps)
+        self._width = sum(sweeps.width for sweeps in self._sweeps)
         return True
 
     def _link(self, ranges: Floats) -> bool:
@@ -114,20 +137,19 @@ class PartSearch:
     def _narrow_marched(self, march: March, ranges: Floats, nodes: Floats) -> bool:
         if self._links and not march.take_in(nodes, ranges):
             return False
-        if not (march.is_defined() and march(nodes) and march.read_out(nodes, ranges)):
+        if not (march.is_defined() and march(nodes, ranges) and march.read_out(nodes, ranges)):
             return False
         if self.is_narrow(ranges, nodes) and not all(sites(ranges) for sites in self._inner):
             return False
         if not self._link(ranges):
             return False
-        if self._rest > 0:
-            self._rest -= 1
+        if self._rest.skips():
             return all(sweeps.propagate(ranges) for sweeps in self._sweeps)
         # The sweeps rest ever longer while they gain nothing.
         before = np.diff(nodes[: march.tears]) + 1e-300
-        is_left = all(sweeps(ranges, 3) for sweeps in self._sweeps) and march.take_in(nodes, ranges)
+        is_left = self._sweep(ranges, 3) and march.take_in(nodes, ranges)
         has_gained = not is_left or ((np.diff(nodes[: march.tears]) + 1e-300) / before).prod() < 0.5
-        self._rest = self._pause = 0 if has_gained else 2 * self._pause + 1
+        self._rest.note(has_gained)
         return is_left
 
     def prune(self, nodes: Floats, coordinates: Indices, stats: Stats) -> bool:
@@ -136,15 +158,15 @@ class PartSearch:
 
     def locate(self, nodes: Floats) -> dict[str, Any]:
         march = self._marching() if len(nodes) else None
-        return {"tears": nodes[: march.tape.variables].tolist()} if march else {}
+        return {"tears": nodes[march.leaders].tolist()} if march else {}
 
     def reopen(self, place: Mapping[str, Any]) -> Floats | None:
         self._wants_march |= "tears" in place
         march = self._marching() if "tears" in place else None
-        if march is None or len(place["tears"]) != march.tape.variables:
+        if march is None or len(place["tears"]) != len(march.leaders):
             return None  # the ranges hold all solutions of the box, if less tightly
         nodes = march.whole.copy()
-        nodes[: march.tape.variables] = place["tears"]
+        nodes[march.leaders] = place["tears"]
         return nodes
 
     def _relative(self, ranges: Floats) -> Floats:
@@ -175,8 +197,10 @@ class PartSearch:
     def rank(self, ranges: Floats, nodes: Floats, evenly: bool) -> Indices:
         """The variables to cut, best first. Those of a march come after all of the model's."""
         switches = self._open_switches(ranges)
-        if len(nodes) and self._march:  # an atlas settles those of the stages by itself
-            switches = switches[np.isin(switches, self._loose) | self.is_narrow(ranges, nodes)]
+        if len(nodes) and self._march:
+            # An atlas settles those of the stages by itself, except beside the binodal.
+            widths = [np.diff(ranges[self._mixtures[k]]).max(initial=0.0) for k in switches]
+            switches = switches[np.isin(switches, self._loose) | (np.array(widths) < _BESIDE)]
             return (
                 switches if len(switches) else self._size + self._march.rank(nodes, evenly, FINEST)
             )

@@ -1,8 +1,8 @@
 """The structured search space, for a model of chains of stages.
 
-A box has the ranges of the model's variables, the number of the part at work, and the nodes of
-that part's march if it has begun one. A part hands a box on once its own variables are settled in
-it, so the costs of parts add.
+A box has the ranges of the model's variables and of the net flows beside couplings, the number of
+the part at work, and the nodes of that part's march if it has begun one. A part hands a box on once
+its own variables are settled in it, so the costs of parts add.
 """
 
 from collections.abc import Callable, Mapping
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._chains.parts import Plant
-from .._kernels.interval import Floats, Indices
+from .._kernels.interval import ENTIRE, Floats, Indices
 from ..results import Stats
 from .part import PartSearch
 from .space import Space, middle_cut
@@ -21,7 +21,8 @@ class StructuredSpace(Space):
     name = "structured"
 
     def __init__(self, plant: Plant, check: Callable[[], None]) -> None:
-        self.system, self._size = plant.system, plant.system.size
+        plant.couple()
+        self.system, self._size = plant.system, len(plant.places)
         self._zero = plant.numbers(plant.zero)
         self._parts = [PartSearch(part, check) for part in plant.parts()]
         self.cheap, self.linear = [self._narrow], self._prune
@@ -45,23 +46,30 @@ class StructuredSpace(Space):
         return bool(box[self._size, 0] == len(self._parts) - 1)
 
     def whole(self) -> Floats | None:
-        ranges = self.system.domain.copy()
+        ranges = self._with_nets(self.system.domain, {})
         if (ranges[self._zero, 0] > 0.0).any():
             return None
         ranges[self._zero] = 0.0
         return self._box(ranges, 0)
 
     def variables(self, box: Floats) -> Floats | None:
-        return box[: self._size]
+        return box[: self.system.size]
+
+    def _with_nets(self, variables: Floats, place: Mapping[str, Any]) -> Floats:
+        nets, saved = np.tile(ENTIRE, (self._size - len(variables), 1)), place.get("nets", [])
+        return np.vstack([variables, saved if 0 < len(saved) == len(nets) else nets])
 
     def locate(self, box: Floats) -> dict[str, Any]:
         part, _, nodes = self._open(box)
         number = int(box[self._size, 0])
-        return part.locate(nodes) | ({"part": number} if number else {})
+        others = {"part": number, "nets": box[self.system.size : self._size].tolist()}
+        return part.locate(nodes) | {key: value for key, value in others.items() if value}
 
     def reopen(self, variables: Floats, place: Mapping[str, Any]) -> Floats:
         number = min(place.get("part", 0), len(self._parts) - 1)
-        return self._box(variables, number, self._parts[number].reopen(place))
+        return self._box(
+            self._with_nets(variables, place), number, self._parts[number].reopen(place)
+        )
 
     def is_narrow(self, box: Floats) -> bool:
         part, ranges, nodes = self._open(box)

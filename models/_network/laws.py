@@ -1,6 +1,7 @@
 """The equilibrium of a node, in the terms that the searches take."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import sympy
 from sympy import Expr
@@ -57,8 +58,9 @@ def law_of(
     law = law._replace(implied=implied, switches=[SPLIT], idle=[SHARE], least_distance=CUTOFF)
     if first.single.formulas.inner:
         return law
-    fractions = [liquid.z for liquid in liquids]
-    return law._replace(liquids=fractions, potentials=_potentials(first.single), is_stable=True)
+    stable: dict[str, Any] = {"potentials": _potentials(first.single), "is_stable": True}
+    single = law_of(first.single, second, least_gap)._replace(liquids=[first.z], **stable)
+    return law._replace(liquids=[liquid.z for liquid in liquids], single=single, **stable)
 
 
 def _potentials(model: PhaseModel) -> list[sympy.Lambda]:

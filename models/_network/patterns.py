@@ -141,7 +141,8 @@ class _Reader:
         count, tray = len(self._law.x), _tray(stage)
         fed, both = gain(feeds, [], count), gain(feeds, [], count, stage._sources)
         made = gain([], [], count, stage._sources).amounts if stage._sources else ()
-        tray = tray._replace(fed=fed.amounts, made=made, inflow=both.total)
+        inlets = [Phase(feed.flow, feed.z, feed._heat) for feed in feeds]
+        tray = tray._replace(fed=fed.amounts, made=made, inflow=both.total, inlets=inlets)
         if isinstance(stage, ExtractionStage):
             return tray._replace(is_heat_free=True)
         return tray._replace(

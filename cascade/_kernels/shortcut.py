@@ -8,7 +8,7 @@ from typing import Any
 
 import numba
 
-from .._kernels.interval import Floats
+from .interval import Floats
 
 _USUAL_CALLS = 40  # finding the compiled code costs about as much as so many looks
 
