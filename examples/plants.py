@@ -1,5 +1,6 @@
 """A plant of each kind. Run, it solves them all with no guess."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from cascade import solve
@@ -30,23 +31,35 @@ def side_stripper() -> Flowsheet:
     return plant
 
 
-def petlyuk(**specifications: Any) -> Flowsheet:
+def petlyuk(
+    draws: Sequence[SideDraw] = (SideDraw(9, 35), SideDraw(20, 30), SideDraw(31, 85, "vapor")),
+    energy: str = "enthalpy",
+    **specifications: Any,
+) -> Flowsheet:
     """The main column supplies the reflux and the boilup of the one before it."""
-    plant = Flowsheet(Mixture.from_names(AROMATICS, "ideal"), energy="enthalpy")
+    plant = Flowsheet(Mixture.from_names(AROMATICS, "ideal"), energy=energy)
     reflux, boilup = plant.recycle("reflux"), plant.recycle("boilup")
     feeds = {1: reflux, 10: plant.feed("feed", [30, 30, 40]), 20: boilup}
     light, heavy = plant.column("first", 20, feeds, condenser=None, reboiler=None)
     specifications = specifications or {"reflux_ratio": 4, "distillate": 30}
     _, _, liquid, _, vapor = plant.column(
-        "main",
-        42,
-        {10: light, 30: heavy},
-        side_draws=[SideDraw(9, 35), SideDraw(20, 30), SideDraw(31, 85, "vapor")],
-        **specifications,
+        "main", 42, {10: light, 30: heavy}, side_draws=draws, **specifications
     )
     plant.connect(liquid, reflux)
     plant.connect(vapor, boilup)
     return plant
+
+
+def petlyuk_by_purities(reflux_ratio: float = 3.5) -> Flowsheet:
+    """The flows that link the columns are left open, so several pairs of them may serve."""
+    return petlyuk(
+        [SideDraw(9), SideDraw(20, purity={"toluene": 0.9}), SideDraw(31, phase="vapor")],
+        "constant_molar_overflow",
+        distillate_purity={"benzene": 0.95},
+        bottoms_purity={"p-xylene": 0.95},
+        bottoms=40.5,
+        reflux_ratio=reflux_ratio,
+    )
 
 
 def solvent_recycle() -> Flowsheet:

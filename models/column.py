@@ -192,15 +192,15 @@ class _ColumnGraph(Graph):
         def misfit(state: Solution) -> float:
             return float(enclose(hard[:1], state._bounds, values).mean())
 
-        if hard:
+        if hard and not stack.free_draws:
             product = self._wiring.fed(values).sum() - sum(values[d.flow.name] for d in stack.draws)
             ratio = "reflux_ratio" if stack.design.condenser else "boilup_ratio"
             yield from scan(twin, plain, len(hard), ratio, product, misfit, check)
 
     def present(self, solutions: list[Solution]) -> list[Solution]:
         model, states = self._scope.model, list[Solution]()
-        facts = self.stack.facts(list(self._wiring.fed(model._parameters)))
         for solution in solutions:
+            facts = self.stack.facts(list(self._wiring.fed(model._parameters)), solution._values)
             state = ColumnState._of_stages(solution, self._wiring, **facts)
             values = model._parameters | solution._values
             state._defer("condenser_T", functools.partial(self.stack.condenser_temperature, values))

@@ -63,7 +63,9 @@ class _Plant(Network):
         for state, solution in zip(states, solutions, strict=True):
             flows = {name: stream.flows for name, stream in state.streams.items()}
             for name, stack in self.stacks.items():
-                state._unit["columns"][name] = stack.facts([flows[s.name] for _, s in stack.feeds])
+                state._unit["columns"][name] = stack.facts(
+                    [flows[s.name] for _, s in stack.feeds], solution._values
+                )
             for name, (stages, (feed, solvent)) in self.extractors.items():
                 state._unit["extractors"][name] = {
                     "stages": stages,

@@ -1,7 +1,7 @@
 """What enters and leaves a unit."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
@@ -44,16 +44,25 @@ class Feed:
 
 @dataclass(frozen=True)
 class SideDraw:
-    """A flow in mol/s taken from a stage's "liquid" or "vapor"."""
+    """A flow in mol/s taken from a stage's "liquid" or "vapor".
+
+    Without a `flow`, that is a variable, and the column takes one more specification. The draw's
+    `purity`, as in {"toluene": 0.95}, is one.
+    """
 
     stage: int
-    flow: float
+    flow: float | None = None
     phase: str = "liquid"
+    _: KW_ONLY
+    purity: Mapping[str, float] | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
         _checks.whole(self.stage, "A side draw's stage, counted from 1 at the top,", 1)
-        _checks.positive(self.flow, "A side draw's flow")
+        if self.flow is not None:
+            _checks.positive(self.flow, "A side draw's flow")
         _checks.choice(self.phase, "A side draw's phase", ["liquid", "vapor"])
+        if not isinstance(self.purity, Mapping | None):
+            raise ModelError("A side draw's purity must be a dictionary, as in {'toluene': 0.95}.")
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,9 +3,11 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from cascade import Model
+from cascade._search.spaces import choose_space
 
 from .conftest import ROOT
 
@@ -48,3 +50,22 @@ def assert_among(state, result):
     """The local solver's state is one of the global solver's, traces included."""
     wanted = pytest.approx(dict(state), rel=1e-7, abs=0)
     assert sum(dict(other) == wanted for other in result.solutions) == 1
+
+
+def assert_never_lost(model, state, depth=25):
+    """Follow the boxes that hold a proved state, however little the search would favour them."""
+    space, _ = choose_space(model, system := model._system(), "auto", lambda: None)
+    point, boxes = np.array([state[name] for name in system.names]), [space.whole()]
+
+    def is_holding(box):
+        low, high = space.variables(box).T
+        return ((low <= point + 1e-9 * abs(point)) & (point - 1e-9 * abs(point) <= high)).all()
+
+    with np.errstate(all="ignore"):
+        for _ in range(depth):
+            boxes = [b for b in boxes if is_holding(b) and all(c(b) for c in space.cheap)]
+            ranked = [(box, space.rank(box, False)) for box in boxes if is_holding(box)]
+            assert ranked
+            if any(space.is_narrow(box) or not len(order) for box, order in ranked):
+                return
+            boxes = [half for box, order in ranked for half in space.split(box, order[0])]

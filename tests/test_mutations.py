@@ -69,6 +69,16 @@ FAULTS = {
         {"sketch.require(rate - symbol)": "sketch.require(rate - 2 * symbol)"},
         ["test_reactions.py::test_a_product_need_not_be_fed_and_both_searches_agree"],
     ),
+    "no remainder in the Taylor models": (
+        "cascade/_chains/taylor.py",
+        {" + third * self.radius**3": ""},
+        ["test_tie_lines.py::test_a_taylor_model_holds_its_function"],
+    ),
+    "a wrong origin of the heats at a coupling": (
+        "cascade/_chains/couplings.py",
+        {"(sympy.Rational(a) - b)": "(b - sympy.Rational(a))"},
+        ["test_coupled_columns.py::test_the_balances_around_a_coupling_keep_its_state"],
+    ),
     "no error in the atlas": (
         "cascade/_kernels/march.py",
         {"load(fit.offsets, output) if is_known": "point(fit.offsets[output, 0]) if is_known"},

@@ -1,12 +1,14 @@
 """The structured search on networks of stages."""
 
+import random
+
 import numpy as np
 import pytest
 
 from benchmarks import networks
 from cascade import ConvergenceError, ModelError, Result, plots, solve, solve_all, sweep
 from cascade._chains.parts import Plant
-from cascade.models import Extractor, Flowsheet, liquid_equilibrium
+from cascade.models import Extractor, Flowsheet, SideDraw, liquid_equilibrium
 from cascade.thermo import Margules, Mixture
 from examples import plants
 from examples.mixtures import acetone_methanol_water, ethanol_water_benzene
@@ -30,18 +32,34 @@ def test_the_search_keeps_the_state_of_a_random_plant(seeds):
         assert_among(solve(plant), result)
 
 
-@pytest.mark.slow
-def test_both_searches_agree_on_small_plants():
-    compared = 0
-    for seed in range(30):
-        plant = networks.random_plant(seed, 2)
-        general = solve_all(plant, method="general", max_boxes=3000)
-        if general.complete:
-            structured, compared = solve_all(plant), compared + 1
-            assert structured.complete and len(structured.solutions) == len(general.solutions)
-            for state in general.solutions:
-                assert_among(state, structured)
-    assert compared >= 5
+def small_plant(seed):
+    """Constant volatilities keep it within reach of the general search."""
+    rng = random.Random(seed)
+    plant = Flowsheet(Mixture(["a", "b"], relative_volatility=[rng.uniform(1.5, 5), 1]))
+    feed, back = plant.feed("feed", [rng.uniform(0.2, 1), 1]), plant.recycle("back")
+    ratios = {"reflux_ratio": rng.uniform(1, 4), "boilup_ratio": rng.uniform(1, 4)}
+    if seed % 2:
+        draws = [SideDraw(2, rng.uniform(0.1, 0.4))]
+        *_, side = plant.column("A", 3, {1: back, 2: feed}, side_draws=draws, **ratios)
+        vapor, _ = plant.column("B", 1, {1: side}, condenser=None, boilup_ratio=rng.uniform(0.3, 2))
+        plant.connect(vapor, back)
+    else:
+        stream = rng.choice(plant.column("A", 2, {1: back, 2: feed}, **ratios))
+        plant.connect(plant.splitter("purge", stream, fraction=rng.uniform(0.2, 0.8))[0], back)
+    return plant
+
+
+@pytest.mark.parametrize("seeds", [range(4), pytest.param(range(4, 60), marks=pytest.mark.slow)])
+def test_both_searches_agree_on_small_plants(seeds):
+    finished = []
+    for plant in map(small_plant, seeds):
+        structured, general = solve_all(plant), solve_all(plant, method="general", max_boxes=1500)
+        assert structured.complete and structured.search == "structured"
+        assert not general.complete or len(structured.solutions) == len(general.solutions)
+        for state in general.solutions:
+            assert_among(state, structured)
+        finished.append(general.complete and bool(general.solutions))
+    assert np.mean(finished) >= 0.5
 
 
 def test_columns_without_a_recycle_are_searched_in_turn(tmp_path):
@@ -111,7 +129,14 @@ def test_a_flowsheet_with_an_extractor_is_saved_swept_and_drawn(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "build", [plants.pump_around, plants.butanol_and_water, lambda: networks.washing(5)]
+    "build",
+    [
+        plants.pump_around,
+        plants.butanol_and_water,
+        networks.pressure_swing,
+        plants.petlyuk,
+        networks.extractor_5,
+    ],
 )
 def test_a_plant_of_real_size_completes(build):
     result = solve_all(plant := build())

@@ -9,7 +9,7 @@ from cascade.models import Column, Decanter, Feed, Flowsheet, azeotropes, phase_
 from cascade.thermo import Antoine, Component, Margules, Mixture
 from examples.mixtures import ethanol_water_benzene
 
-from .helpers import published
+from .helpers import assert_never_lost, published
 
 # By symmetry its liquids are x and 1 - x, with ln(x / (1 - x)) = 3 (2 x - 1).
 GAP = 0.07072018167994
@@ -70,6 +70,23 @@ def test_the_states_with_two_liquids_are_proved_and_stable(k):
     for border in (patch.get_xy() for patch in ax.patches):
         assert all(np.abs(border - end).max(axis=1).min() < 0.04 for end in ends)
     assert len(ends) == 2 and len(ax.patches) == 1 - k
+
+
+@pytest.mark.slow
+def test_the_decanter_column_has_exactly_these_three_states():
+    result, expected = (
+        solve_all(networks.decanter_column()),
+        published("cascades")["decanter_column"],
+    )
+    assert result.complete and len(result.solutions) == 3
+    assert all(any(is_expected(s, one) for s in result.solutions) for one in expected["states"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("k", [0, 1])
+def test_the_strips_of_the_atlas_keep_a_state(k):
+    column, expected = networks.decanter_column(), published("cascades")["decanter_column"]
+    assert_never_lost(column, solve(column, near(column, expected["states"][k])), 40)
 
 
 @pytest.mark.parametrize(("fed", "count"), [(0.5, 2), (0.1, 2), (0.05, 1), (0.97, 1)])

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from cascade import _checks
 from cascade.errors import ModelError
 
-from . import _fluid_data
+from . import _fluid_data, _varied
 from ._amounts import ByMass, Composition, in_moles
 from ._compounds import look_up
 from ._cubic_mixture import CubicMixture
@@ -103,6 +103,7 @@ class Mixture:
         self._remarks: list[str] = []  # sentences on names, estimates and doubtful pairs
         self._fitted_to_boiling: set[tuple[int, int]] = set()  # pairs, the lower index first
         self._standards: dict[int, sympy.Expr] = {}
+        self._varied: dict[str, _varied.Entry] = {}
         self._has_excess_enthalpy = excess_enthalpy
         self._x = tuple(sympy.Symbol(f"x_{i}") for i in range(len(self)))
 
@@ -178,6 +179,35 @@ class Mixture:
         mixture._remarks = [remark for part in found for remark in part.remarks] + known.remarks
         mixture._fitted_to_boiling = known.fitted_to_boiling
         return mixture
+
+    def with_parameters(self, *entries: str) -> "Mixture":
+        """A copy whose units have these entries of the activity model as parameters.
+
+        An entry is named by its matrix, row and column, as in "b[ethanol,water]". It can then be
+        given to `set`, `sweep`, `bifurcation` or `uncertain=`.
+        """
+        if self._has_excess_enthalpy:
+            raise ModelError(
+                "Activity parameters cannot vary with excess_enthalpy. Leave that out."
+            )
+        other = copy.copy(self)
+        other._varied = self._varied | _varied.entries(self.activity, self.names, entries)
+        return other
+
+    @property
+    def _varied_values(self) -> dict[str, float]:
+        return {n: float(getattr(self.activity, m)[i, j]) for n, (m, i, j) in self._varied.items()}
+
+    def _settled(self, values: Mapping[str, Any]) -> "Mixture":
+        """With these numbers or symbols in the entries that are parameters."""
+        if not self._varied:
+            return self
+        other = copy.copy(self)
+        for cached in ("_log_gammas", "_rough"):
+            vars(other).pop(cached, None)
+        given = {entry: values[name] for name, entry in self._varied.items()}
+        other.activity, other._varied = _varied.replaced(self.activity, given), {}
+        return other
 
     def sources(self) -> dict[str, str]:
         """Where each parameter came from, as far as that is known."""

@@ -28,9 +28,10 @@ class Branching:
         self._products = numbers([chain.distillate.flow, chain.bottoms.flow])
         self._flows = numbers(p.flow for c in ends for p in (chain.vapor[c + 1], chain.liquid[c]))
         self._fractions = numbers([*chain.distillate.fractions, *chain.bottoms.fractions])
+        self._draws = numbers(draw.phase.flow for draw in chain.draws)
         self._ends = numbers(chain.trays[j].T for j in (1, chain.last))
         self._temperatures = numbers(chain.trays[j].T for j in chain.stages)
-        self.variables = numbers(chain.variables)
+        self.variables = np.append(numbers(chain.variables), self._draws)
         crossings, places = setting.crossings, setting.plant.places
         self._nets = np.array([[places[n] for n in c.amounts] for c in crossings], np.int64)
         self._heats = np.array([places[crossing.heat] for crossing in crossings], np.int64)
@@ -59,6 +60,7 @@ class Branching:
             score[self._nets] = _NET_WEIGHT * np.minimum(shares, 1.0)
             sizes = np.abs(ranges[self._heats]).max(axis=1)
             score[self._heats] = _HEAT_WEIGHT * (high - low)[self._heats] / sizes
+        score[self._draws] = 1.0 - low[self._draws] / high[self._draws]
         smaller = self._products[high[self._products].argmin()]
         score[smaller] = max(score[smaller], 1.0 - low[smaller] / high[smaller])
 
@@ -66,7 +68,9 @@ class Branching:
         low, high = ranges[variable]
         if variable in self._products:
             return 0.51 * low + 0.49 * high
-        if variable in self._flows:  # very small flows are cut off in few steps
+        if (
+            variable in self._flows or variable in self._draws
+        ):  # very small flows are cut off in few steps
             return float(
                 np.sqrt(max(low, 1e-3 * min(high, ranges[self._products, 1].max())) * high)
             )

@@ -40,6 +40,7 @@ class Easing:
             if end and ratio not in given:
                 now = value_of(back.flow, start) / value_of(product.flow, start)
                 equations.append(back.flow - sympy.Float(boost * now) * product.flow)
+        equations += [draw.flow - value_of(draw.flow, start) for draw in stack.free_draws]
         names = (f"{stack.scope.prefix}{name} specification" for name in hard)
         return dict(zip(names, equations, strict=False))
 

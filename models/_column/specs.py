@@ -54,13 +54,9 @@ _FLOWS: dict[str, tuple[str | None, Callable[[Stack], Quantity]]] = {
     "condenser_duty": ("condenser", lambda s: _duty(s, "condenser_duty")),
     "reboiler_duty": ("reboiler", lambda s: _duty(s, "reboiler_duty")),
 }
-_SHARES: dict[str, Callable[[Stack, int], Quantity]] = {
-    "distillate_purity": lambda s, i: Quantity(s.distillate.z[i]),
-    "bottoms_purity": lambda s, i: Quantity(s.bottoms.z[i]),
-    "distillate_recovery": lambda s, i: _recovery(s, s.distillate, i),
-    "bottoms_recovery": lambda s, i: _recovery(s, s.bottoms, i),
-}
+_SHARES = ["distillate_purity", "bottoms_purity", "distillate_recovery", "bottoms_recovery"]
 KEYWORDS = [*_FLOWS, *_SHARES, "temperature", "specification"]
+_FIRST_DRAW = 0.5  # a first guess at a free side draw, beside the flow that goes on
 _SAME_THING = [
     {"distillate", "bottoms"},
     {"mass_distillate", "mass_bottoms"},
@@ -76,11 +72,17 @@ class Specifications:
         self.equations: dict[str, sympy.Expr] = {}
         self.quantities: dict[str, Quantity] = {}
         self.own: list[Callable[[Any], sympy.Expr]] = []
+        self._shares: dict[str, tuple[Stream, int]] = {}  # each with its product and component
         for keyword, value in given.items():
             if keyword not in KEYWORDS:
                 raise ModelError(_checks.unknown(keyword, "column specification", KEYWORDS))
             if value is not None:
                 self._add(keyword, value)
+        for k, (draw, stream) in enumerate(
+            zip(stack.design.side_draws, stack.draws, strict=True), 1
+        ):
+            for key, share in (draw.purity or {}).items():
+                self._specify_share(f"side_draw_{k}_purity", stream, key, share)
         self._check_count()
         for name, expression in self.equations.items():
             stack.scope.equation(f"{name} specification", expression)
@@ -114,10 +116,7 @@ class Specifications:
             raise ModelError(f"{keyword} must be a dictionary, as in {keyword}={example}.")
         elif keyword in _SHARES:
             for key, share in value.items():
-                i = stack.scope.place(key)
-                self._specify(
-                    f"{keyword}[{stack.scope.names[i]}]", _SHARES[keyword](stack, i), share
-                )
+                self._specify_share(keyword, getattr(stack, keyword.split("_")[0]), key, share)
         else:
             if not stack.properties.has_temperature:
                 raise ModelError("Constant relative volatilities know no temperature to specify.")
@@ -130,28 +129,38 @@ class Specifications:
         self.quantities[name] = quantity
         self.equations[name] = quantity.numerator - symbol * quantity.denominator
 
+    def _specify_share(self, keyword: str, product: Stream, component: Any, share: Any) -> None:
+        stack, i = self._stack, self._stack.scope.place(component)
+        name = f"{keyword}[{stack.scope.names[i]}]"
+        self._shares[name] = product, i
+        is_purity = keyword.endswith("purity")
+        self._specify(
+            name, Quantity(product.z[i]) if is_purity else _recovery(stack, product, i), share
+        )
+
     def _check_count(self) -> None:
         design = self._stack.design
         needed = (design.condenser is not None) + (design.reboiler is not None)
         has_shares = bool(design.decanter and design.decanter.reflux is not None)
         needed, less = needed - has_shares, " (less one for the decanter's reflux)" * has_shares
+        free = len(self._stack.free_draws)
+        needed, more = needed + free, ", and one for each side draw without a flow" * bool(free)
         names = [*self.symbols, *["specification"] * len(self.own)]
         if len(names) != needed:
             raise ModelError(
                 f"Too {'few' if len(names) < needed else 'many'} specifications: this column needs "
                 f"{needed}, one for its condenser and one for its reboiler if it has them"
-                f"{less}, but got "
+                f"{less}{more}, but got "
                 f"{_checks.listing(names) or 'none'}. Choose from {', '.join(KEYWORDS)}."
             )
-        if set(names) in _SAME_THING:
+        if set(names) in _SAME_THING and not free:
             raise ModelError(
                 f"{names[0]} and {names[1]} say the same, as the feeds fix their sum. "
                 "Replace one, for instance by reflux_ratio."
             )
 
-    @staticmethod
-    def is_share(name: str) -> bool:
-        return name.split("[")[0] in _SHARES
+    def is_share(self, name: str) -> bool:
+        return name in self._shares
 
     def values(self, parameters: Values) -> dict[str, float]:
         return {name: parameters[symbol.name] for name, symbol in self.symbols.items()}
@@ -160,14 +169,11 @@ class Specifications:
         """The flow that each specification suggests for a stream, unless it is a ratio."""
         stack, feed = self._stack, float(fed.flows.sum())
         for name, value in self.values(parameters).items():
-            keyword, _, component = name.removesuffix("]").partition("[")
-            if keyword.endswith(("purity", "recovery")):
-                amount, (product, kind) = (
-                    fed.flows[stack.scope.place(component)],
-                    keyword.split("_"),
-                )
-                is_rich = kind == "recovery" or value > amount / feed
-                yield getattr(stack, product), amount if is_rich else feed - amount
+            keyword = name.partition("[")[0]
+            if name in self._shares:
+                product, i = self._shares[name]
+                is_rich = keyword.endswith("recovery") or value > fed.flows[i] / feed
+                yield product, fed.flows[i] if is_rich else feed - fed.flows[i]
             elif keyword == "condenser_duty":
                 source = (
                     stack.stages[1].vapor if stack.design.condenser == "total" else stack.reflux
@@ -179,7 +185,13 @@ class Specifications:
                 yield getattr(stack, stream), value / (fed.molar_mass if stream != keyword else 1.0)
 
     def _hints(self, parameters: Values, fed: Rough) -> list[Hint]:
-        return [Hint([(1.0, s.flow)], flow) for s, flow in self._as_flows(parameters, fed)]
+        stack, suggested = self._stack, list(self._as_flows(parameters, fed))
+        hints = [Hint([(1.0, s.flow)], flow) for s, flow in suggested]
+        for draw, stream in zip(stack.design.side_draws, stack.draws, strict=True):
+            if draw.flow is None and stream not in dict(suggested):
+                going_on = getattr(stack.stages[draw.stage], draw.phase).flow
+                hints.append(Hint([(1.0, stream.flow), (-_FIRST_DRAW, going_on)], 0.0))
+        return hints
 
     def _scales(self, parameters: Values, fed: Rough) -> tuple[float, float]:
         stack, values, feed = self._stack, self.values(parameters), float(fed.flows.sum())

@@ -22,6 +22,7 @@ from .._network.scope import Scope
 from .._network.stages import Stage
 from .._network.wiring import value_of
 from ..decanter import Decanter
+from ..streams import SideDraw
 from .design import Design
 
 
@@ -58,10 +59,9 @@ class Stack:
                 self._drum(top, design.decanter) if design.decanter else self._total_condenser(top)
             )
         self._reboiler = self._total_reboiler(bottom) if design.reboiler == "total" else bottom
-        self.draws = [
-            self.stages[draw.stage].draw(draw.phase, scope.positive(f"side_draw_{k}", draw.flow))
-            for k, draw in enumerate(design.side_draws, 1)
-        ]
+        self.draws = [self._draw(draw, k) for k, draw in enumerate(design.side_draws, 1)]
+        pairs = zip(design.side_draws, self.draws, strict=True)
+        self.free_draws = [stream for draw, stream in pairs if draw.flow is None]
         names = ["distillate", "bottoms", *(f"side_draw_{k + 1}" for k in range(len(self.draws)))]
         self.products = [self.distillate, self.bottoms, *self.draws]
         for product, name in zip(self.products, names, strict=True):
@@ -94,6 +94,11 @@ class Stack:
         )
         stage.react(self.chemistry, design.reactions_on(j), design.holdups[j - 1])
         return self.graph._add(stage)
+
+    def _draw(self, draw: SideDraw, k: int) -> Stream:
+        stage, name = self.stages[draw.stage], f"side_draw_{k}"
+        flow = stage._new_flow(name) if draw.flow is None else self.scope.positive(name, draw.flow)
+        return stage.draw(draw.phase, flow)
 
     def _exchanger(self, inlet: Stream, phase: str, j: int, below: sympy.Expr) -> Exchanger:
         state = self.pressure[j], below, self.design.liquids
@@ -163,9 +168,9 @@ class Stack:
             self._duty("reboiler_duty", "Qr", self._reboiler._heat_added())
             self._reboiler._reported_duty = self.duties["reboiler_duty"]
 
-    def facts(self, feeds: Sequence[Floats]) -> dict[str, Any]:
-        """What a state needs besides the values of the variables, given the feeds' flows."""
-        values = self.scope.model._parameters
+    def facts(self, feeds: Sequence[Floats], solved: Values) -> dict[str, Any]:
+        """What a state needs besides the `solved` variables, given the feeds' flows."""
+        values = {**self.scope.model._parameters, **solved}
         draws = zip(self.design.side_draws, self.draws, strict=True)
         return {
             "stages": self.last,

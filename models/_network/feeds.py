@@ -72,14 +72,16 @@ class _FeedHeat:
         heat: sympy.Symbol,
     ) -> None:
         self._scope, self._properties, self._flasher = scope, properties, flash
-        self._inputs, self._name = [*amounts, pressure, condition], heat.name
+        self._inputs, self._name = [*amounts, pressure, condition, *scope.varied], heat.name
         self._by_temperature = condition.name.endswith(".T")
+        self._mixture = scope.mixture
         self._last: tuple[list[float], float] = [], 0.0
 
     def __call__(self, values: Values) -> Values:
         inputs = [values[s.name] if s.is_Symbol else float(s) for s in self._inputs]
         if inputs != self._last[0]:
-            *amounts, pressure, condition = inputs
+            *amounts, pressure, condition = inputs[: len(self._scope.names) + 2]
+            self._mixture = self._scope.mixture_at(values)
             z = np.array(self._scope.spread(amounts), float) / sum(amounts)
             find = self._at_temperature if self._by_temperature else self._at_fraction
             self._last = inputs, find(z, pressure, condition)
@@ -87,7 +89,7 @@ class _FeedHeat:
 
     def _flash(self, z: Floats, pressure: float, **condition: float) -> Any:
         try:
-            return self._flasher(self._scope.mixture, z, pressure=pressure, **condition)
+            return self._flasher(self._mixture, z, pressure=pressure, **condition)
         except ConvergenceError:
             raise ModelError(
                 f"The feed {z.round(6).tolist()} has no two-phase state at {pressure:g} Pa with "
@@ -115,7 +117,7 @@ class _FeedHeat:
     def _settled(self, z: Floats, state: tuple[float, float]) -> float:
         """For a feed that need have no bubble or dew point."""
         with np.errstate(all="ignore"):
-            phases = Phases(self._scope.mixture, z[None], *state).settled()
+            phases = Phases(self._mixture, z[None], *state).settled()
         if phases.kinds == ["vapor", "liquid"]:
             return self._of_state(self._flash(z, state[1], T=state[0]))
         rows = zip(phases.kinds, phases.x, strict=True)
@@ -130,8 +132,8 @@ class _FeedHeat:
 
     def _at_temperature(self, z: Floats, pressure: float, kelvin: float) -> float:
         _checks.positive(kelvin, "A feed's T")
-        warn_if_frozen(self._scope.mixture, z, kelvin, self._name.removesuffix(".heat"))
-        mixture, state = self._scope.mixture, (kelvin, pressure)
+        warn_if_frozen(self._mixture, z, kelvin, self._name.removesuffix(".heat"))
+        mixture, state = self._mixture, (kelvin, pressure)
         if (mixture._cubic or mixture._gases) and self._properties.energy == "enthalpy":
             return self._settled(z, state)
         bubble = self._flash(z, pressure, vapor_fraction=0.0)

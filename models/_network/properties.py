@@ -50,7 +50,7 @@ class Properties:
         return sympy.Lambda((*self._x, T, P), expression)
 
     def _phase(self, kind: str) -> PhaseModel:
-        formulas = self._mixture._formulas(kind, self._scope.present, self._x)
+        formulas = self._scope.written._formulas(kind, self._scope.present, self._x)
         return PhaseModel(kind, self._x, formulas, functools.partial(self._inner_values, kind))
 
     def _inner_values(self, kind: str, z: Floats, kelvin: float, pascal: float) -> list[float]:
@@ -74,7 +74,7 @@ class Properties:
         """A liquid that meets only others, and so needs no vapour pressures."""
         if self._mixture._cubic:
             return self.liquid
-        logs = self._scope.pick(self._mixture.log_gammas(self._scope.spread(self._x), T))
+        logs = self._scope.pick(self._scope.written.log_gammas(self._scope.spread(self._x), T))
         estimate = functools.partial(self._inner_values, "liquid")
         return PhaseModel("liquid", self._x, Formulas(logs), estimate, has_pressure=False)
 

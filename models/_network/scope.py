@@ -31,10 +31,24 @@ class Scope:
     """Writes into a model under a prefix, so that a flowsheet can hold the same part twice."""
 
     def __init__(self, model: Model, mixture: Mixture, present: Iterable[int]) -> None:
-        self.model, self.mixture, self.prefix = model, checked_mixture(mixture), ""
+        self.model, self._mixture, self.prefix = model, checked_mixture(mixture), ""
+        self.varied = [self.parameter(*pair) for pair in mixture._varied_values.items()]
+        self.written = mixture._settled({symbol.name: symbol for symbol in self.varied})
+        self._last: tuple[list[float], Mixture] = [], mixture
         self.present = list(present)  # the components that are fed; the others are exactly zero
         self.names = [mixture.names[i] for i in self.present]
         self.rules: list[Rule] = []
+
+    @property
+    def mixture(self) -> Mixture:
+        """In numbers. Equations take the one that is `written` in the model's parameters."""
+        return self.mixture_at(self.model._parameters) if self.varied else self._mixture
+
+    def mixture_at(self, values: Values) -> Mixture:
+        now = {symbol.name: float(values[symbol.name]) for symbol in self.varied}
+        if list(now.values()) != self._last[0]:
+            self._last = list(now.values()), self._mixture._settled(now)
+        return self._last[1]
 
     def variable(self, name: str, low: float = -math.inf, high: float = math.inf) -> sympy.Symbol:
         return self.model.variable(self.prefix + name, low, high)

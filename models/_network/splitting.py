@@ -44,6 +44,7 @@ def _judge(
     if not solution.proved:
         return None
     scope, absent = wiring.scope, signs(wiring).zero
+    mixture = scope.mixture_at(values)
     planes: dict[tuple[int, ...], TangentPlane] = {}
     tests = []
     for group in groups:
@@ -51,13 +52,13 @@ def _judge(
         phases = [Known.of(fluid, solution._bounds, values) for fluid in group]
         x = np.array(scope.spread(phases[0].z.mean(axis=1).clip(0.0).tolist()), float)
         conditions = phases[0].T[:1], float(phases[0].pressure[0])
-        is_likely = not would_split(scope.mixture, x[None], *conditions).any()
+        is_likely = not would_split(mixture, x[None], *conditions).any()
         present = tuple(scope.present[i] for i in held)
         tests.append((is_likely, present, [phase._replace(z=phase.z[held]) for phase in phases]))
     verdict: bool | None = True
     for _, present, phases in sorted(tests, key=lambda test: test[0]):
         if present not in planes:
-            planes[present] = TangentPlane(scope.mixture, present)
+            planes[present] = TangentPlane(mixture, present)
         stable = len(present) == 1 or planes[present].judge(phases, _MOST_SECONDS).stable
         if stable is False:
             return False

@@ -123,7 +123,7 @@ class TangentPlane:
     """Tests phases of the `present` components."""
 
     def __init__(self, mixture: Mixture, present: Sequence[int]) -> None:
-        self._scope = Scope(Model(), mixture, present)
+        self._scope = Scope(Model(), mixture._settled(mixture._varied_values), present)
         self._properties = Properties(self._scope)
         self._trials: dict[tuple[str, int], _Trial] = {}
 
