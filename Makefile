@@ -8,10 +8,10 @@ run: $(VENV)/installed
 	$(BIN)/python examples/paper.py
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2 --dist loadfile
 
 test-slow: $(VENV)/installed-dev
-	$(BIN)/pytest -m slow
+	$(BIN)/pytest -n 2 -m slow
 
 # mypy and import-linter do not follow the package-dir mapping, so they check a copy in the installed layout.
 lint: $(VENV)/installed-dev

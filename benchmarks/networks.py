@@ -32,9 +32,9 @@ def _acid_extractor() -> Extractor:
     return Extractor(mixture, 6, 298.15, [8, 92, 0], [0, 8, 45])
 
 
-def _two_solutes() -> Extractor:
+def _two_solutes(cutoff: float = 0.01) -> Extractor:
     mixture = Mixture.from_names(["acetone", "ethanol", "toluene", "water"], "UNIFAC")
-    return Extractor(mixture, 8, 298.15, [0.1, 0.1, 0.8, 0], {"water": 1})
+    return Extractor(mixture, 8, 298.15, [0.1, 0.1, 0.8, 0], {"water": 1}, cutoff=cutoff)
 
 
 def binary_recycle(stages: int) -> Flowsheet:
@@ -79,6 +79,7 @@ EXTRACTORS: Problems = {
     "extractor_5": (extractor_5, 3),
     "acetic acid, water, ethyl acetate; UNIFAC, 6 stages": (_acid_extractor, 3),
     "4 components; UNIFAC, 8 stages": (_two_solutes, 5),
+    "the same with cutoff=0.3": (functools.partial(_two_solutes, 0.3), 5),
 }
 PLANTS: Problems = {
     "two binary columns of 20 stages, with a recycle": (functools.partial(binary_recycle, 20), 1),
@@ -87,10 +88,12 @@ PLANTS: Problems = {
     "pressure swing, with purities": (pressure_swing, 3),
     "butanol and water, with a decanter": (plants.butanol_and_water, 3),
     "Petlyuk, 20 and 42 stages": (plants.petlyuk, 5),
+    "Petlyuk, by three purities": (plants.petlyuk_by_purities, 15),
     "solvent recycle, 30 and 15 stages": (plants.solvent_recycle, 10),
 }
 FAMILIES: Problems = {
     "decanter_column": (decanter_column, 5),
+    "the same in 25 stages": (functools.partial(decanter_column, 25), 30),
     "glycol": (glycol, 5),
     "glycol with 0.035 of its holdups": (functools.partial(glycol, 0.035), 15),
     "methyl acetate": (reactive_columns.methyl_acetate, 5),

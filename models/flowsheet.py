@@ -227,10 +227,9 @@ class Flowsheet(Unit):
         """The distillate, the bottoms and any side draws of a `Column`. `feeds` go by stage."""
         if not isinstance(feeds, Mapping) or not feeds:
             raise ModelError("feeds must be a dictionary from stage numbers to streams.")
-        pressure = self._pressure if pressure is None else pressure
         design = Design(
             stages,
-            pressure,
+            self._or_default(pressure),
             condenser,
             reboiler,
             side_draws,
@@ -267,7 +266,7 @@ class Flowsheet(Unit):
         """The raffinate and extract of an `Extractor`. `key` is the solvent's main component."""
         with self._adding(name, inlets := [feed, solvent]) as scope:
             marker = scope.names[self.mixture.index(key)]
-            state = T, self._pressure if pressure is None else pressure
+            state = T, self._or_default(pressure)
             outlets = add_extractor(self._plant, scope, stages, state, inlets, marker, cutoff)
             self._plant.extractors[name] = int(stages), inlets
             return outlets
@@ -280,7 +279,7 @@ class Flowsheet(Unit):
         A single liquid leaves by the outlet on whose side of the gap it lies.
         """
         with self._adding(name, [inlet]) as scope:
-            state = liquid_conditions(scope, T, self._pressure if pressure is None else pressure)
+            state = liquid_conditions(scope, T, self._or_default(pressure))
             node = Decanting(scope, self._plant._properties, inlet, *state, scope.place(draw))
             return list(self._plant._add(node, inlet)._outlets)
 
@@ -322,8 +321,11 @@ class Flowsheet(Unit):
             P = self._pressure_of(scope, pressure) if matters else pressure or self._pressure
             return self._plant.saturate(name, inlet, phase, P)
 
+    def _or_default(self, pressure: Any) -> Any:
+        return self._pressure if pressure is None else pressure
+
     def _pressure_of(self, scope: Scope, pressure: float | None) -> Any:
-        return scope.positive("pressure", self._pressure if pressure is None else pressure)
+        return scope.positive("pressure", self._or_default(pressure))
 
     @contextlib.contextmanager
     def _adding(self, name: str, inlets: list[Stream]) -> Iterator[Scope]:

@@ -42,6 +42,27 @@ def test_the_glycol_column_has_three_states():
     assert all(any(is_expected(state, one) for state in result.solutions) for one in expected)
 
 
+@pytest.mark.slow
+def test_with_small_holdups_it_has_nine_that_balance_by_themselves():
+    result = solve_all(networks.glycol(0.035))
+    assert result.complete and len(result.solutions) == 9
+    rows = [(71.9, 5.72, 469, 35.9), (221.2, 6.31, 647, 52.9), (77, 9.94, 645, 71.4)]
+    a, b, c, d = np.transpose([*rows, (47, 10.42, 681, 80.6)])
+    holdups = 0.035 * np.array([0.011, 1.47, 0.371, 0.447, 0.481, 0.551, 0, 0, 0, 0])
+    fed = np.zeros((10, 4))
+    fed[:6, 0], fed[0, 1] = np.divide([0.2, 8.04, 4.99, 4.69, 4.76, 4.89], 3.6), 26.3 / 3.6
+    for state in result.solutions:
+        x, T, L, V = state.x, state.T[:, None], state.L[:, None], state.V[:, None]
+        y = x * a * np.exp(b * (T - c) / (T - d))
+        extents = holdups[:, None] * np.exp([37, 37.6] - 9547.7 / T) / 3.6 * x[:, :1] * x[:, 1:3]
+        boilup = 0.958 * L[-1]
+        entering = np.vstack([V[0] * y[0], (L * x)[:-1]]) + np.vstack([(V * y)[1:], boilup * x[-1]])
+        made = extents @ [[-1, -1, 1, 0], [-1, 0, -1, 1]]
+        assert entering + fed + made == pytest.approx(L * x + V * y, rel=1e-8)
+        assert V[:, 0] == pytest.approx(np.append(V[1:], boilup) + extents @ [2, 13.1 / 40])
+        assert y.sum(axis=1) == pytest.approx(1)
+
+
 def test_a_product_need_not_be_fed_and_both_searches_agree():
     column = isomerising()
     structured, general = solve_all(column), solve_all(column, method="general")

@@ -5,7 +5,15 @@ import pytest
 
 from benchmarks import networks
 from cascade import Guide, Model, ModelError, Reason, Result, plots, solve, solve_all
-from cascade.models import Column, Decanter, Feed, Flowsheet, azeotropes, phase_equilibrium
+from cascade.models import (
+    Column,
+    Decanter,
+    Feed,
+    Flowsheet,
+    azeotropes,
+    liquid_equilibrium,
+    phase_equilibrium,
+)
 from cascade.thermo import Antoine, Component, Margules, Mixture
 from examples.mixtures import ethanol_water_benzene
 
@@ -98,6 +106,18 @@ def test_a_decanter_holds_what_is_stable(fed, count):
     (state,) = result.solutions
     share = (fed - GAP) / (1 - 2 * GAP) if count == 2 else round(fed)
     assert result.complete and state.streams["drum.rich"].flow == pytest.approx(share, abs=1e-10)
+
+
+def test_a_decanter_of_four_components_has_the_liquids_of_its_feed():
+    mixture, feed = (
+        Mixture.from_names(["water", "toluene", "acetone", "ethanol"], "UNIFAC"),
+        [5, 5, 1, 1],
+    )
+    plant = Flowsheet(mixture)
+    plant.decanter("drum", plant.feed("feed", feed), T=298.15, draw="water")
+    result, expected = solve_all(plant), liquid_equilibrium(mixture, 298.15, np.divide(feed, 12))
+    assert result.complete and len(result.solutions) == 1
+    assert result.solutions[0].streams["drum.rich"].z == pytest.approx(expected.phases[0].x)
 
 
 def test_a_column_finds_which_stages_have_two_liquids():

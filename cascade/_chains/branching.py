@@ -38,7 +38,7 @@ class Branching:
         self._beside = numbers(chain.vapor[crossing.cut + 1].flow for crossing in crossings)
         open_ends = (s for j, s in chain.open_ends if chain.has_heat_balance(j))
         self._passed = np.append(self._flows, numbers(f for s in open_ends for f in s.fractions))
-        self._inside = numbers(f for j in chain.stages for f in chain.trays[j].x)
+        self._inside = np.array([numbers(chain.trays[j].x) for j in chain.stages])
 
     def score(self, ranges: Floats, score: Floats) -> None:
         """Write how much a cut in each of the chain's variables is wanted."""
@@ -63,6 +63,14 @@ class Branching:
         score[self._draws] = 1.0 - low[self._draws] / high[self._draws]
         smaller = self._products[high[self._products].argmin()]
         score[smaller] = max(score[smaller], 1.0 - low[smaller] / high[smaller])
+
+    def lowest_wide(self, ranges: Floats, least: float) -> Indices:
+        """One fraction of the lowest stage that is wider than `least` in a square root, if any."""
+        widths = np.diff(np.sqrt(ranges[self._inside]))[..., 0]
+        for j in np.flatnonzero((widths > least).any(axis=1))[-1:]:
+            low, high = ranges[self._inside[j]].T
+            return self._inside[j, [(high / (low + 1e-9) * (widths[j] > 0.3 * least)).argmax()]]
+        return np.zeros(0, np.int64)
 
     def cut(self, ranges: Floats, variable: int) -> float:
         low, high = ranges[variable]

@@ -10,10 +10,9 @@ from collections.abc import Sequence
 import networkx as nx
 import numpy as np
 import sympy
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
 from sympy import Expr
 
+from .._compile.blocks import blocks_in_order
 from .._compile.definition import Constraint, Kind
 from .._compile.system import System
 from .._kernels.interval import Indices
@@ -76,21 +75,9 @@ class Plant(Signed):
         owned = [self.numbers(chain.variables) for chain in self.chains]
         if (len(owned) == 1 and not len(self.loose)) or len(pattern.pointer) != system.size + 1:
             return np.ones(system.size, np.int64)
-        uses = csr_array((np.ones(len(pattern.row)), pattern.column, pattern.pointer))
-        solved = maximum_bipartite_matching(uses, "column")
-        rings = [(own, np.roll(own, 1)) for own in owned]
-        source, target = np.hstack([(pattern.column, solved[pattern.row]), *rings])
-        is_moving = ~np.isin(source, self.numbers(self.zero))
-        source, target = source[is_moving], target[is_moving]
-        needs = csr_array((np.ones(len(source)), (source, target)), (system.size,) * 2)
-        count, block = connected_components(needs, connection="strong")
-        order: nx.DiGraph[int] = nx.DiGraph()
-        order.add_nodes_from(range(count))
-        order.add_edges_from(
-            (a, b) for a, b in zip(block[source], block[target], strict=True) if a != b
-        )
+        block, order = blocks_in_order(pattern, system.size, owned, self.numbers(self.zero))
         chained, loose = {block[own[0]] for own in owned}, set(block[self.loose])
-        level, last = np.zeros(count, np.int64), -1
+        level, last = np.zeros(len(order), np.int64), -1
         for k in nx.topological_sort(order):
             level[k] = max((level[before] for before in order.pred[k]), default=0)
             if k in chained:

@@ -18,7 +18,8 @@ _GRID = 2.0**28
 
 
 class Seeds:
-    """`conditions` are the ranges of T, if there is one, and of the pressure."""
+    """`conditions` are the ranges of T, if there is one, and of the pressure. `x` has those of
+    the fractions, if they are known."""
 
     def __init__(
         self,
@@ -26,13 +27,15 @@ class Seeds:
         written: Written,
         system: System,
         conditions: tuple[Interval | None, Interval],
+        x: Floats | None = None,
     ) -> None:
         self._ties: TieLines | None = None
         if len(law.potentials) > 1 and conditions[0]:
             spans, values = (_on_grid(conditions[0]), _on_grid(conditions[1])), numbers_of(system)
             key = "tie lines", *law.liquids[0], *law.potentials, law.is_stable
-            given = spans, law.numbers(values)
-            self._ties = kept(system, key, given, lambda: TieLines(law, values, spans))
+            through = x if x is not None and law.switches and np.diff(x).max() < 1.0 else None
+            given = spans, law.numbers(values), None if through is None else through.tolist()
+            self._ties = kept(system, key, given, lambda: TieLines(law, values, spans, through))
             self._places = np.array([written.places([*z, law.T]) for z in law.liquids])
             self._switches = written.places(law.switches)
 

@@ -49,7 +49,7 @@ class Sites:
         regions[self._places < 0] = enclose(others, bounds, values)
         root, count = _hull(regions), len(law.x)
         is_positive = all(set(tray.x) <= plant.positive for tray in trays)
-        self._surveyor = Surveyor(law, system, (tuple(root[count]), tuple(root[-1])), is_positive)
+        self._surveyor = Surveyor(law, system, root, is_positive)
         self._root = root.clip(*self._surveyor.whole[: len(root)].T[:, :, None])
         self._check, self._needs_lines = check, needs_lines
         self._whole: Cover | None = None

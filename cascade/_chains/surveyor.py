@@ -8,7 +8,7 @@ from .._compile.system import System
 from .._kernels.blame import assign_blame
 from .._kernels.contract import Step, contract, new_workspace
 from .._kernels.cover import Cells
-from .._kernels.interval import Floats, Interval
+from .._kernels.interval import Floats
 from .._kernels.squares import new_squares, read_lines
 from .._kernels.tape import Tape, new_box
 from ..structure import Law
@@ -25,10 +25,11 @@ class Surveyor:
         self,
         law: Law,
         system: System,
-        conditions: tuple[Interval, Interval],
+        root: Floats,
         is_positive: bool,
     ) -> None:
-        """`conditions` are the ranges of T and of the pressure."""
+        """`root` has the ranges of the law's variables."""
+        conditions = tuple(root[len(law.x)]), tuple(root[-1])
         sketch = Sketch(numbers_of(system))
         written = write_law(sketch, law, *conditions, has_y=True, is_positive=is_positive)
         ratios = [ratio + log(law.P) for ratio in written.log_ratios]
@@ -45,7 +46,7 @@ class Surveyor:
         self._linear_box = new_box(self._linear, self.whole)
         self._can_cut, self._switches = written.urgency(law) > 0.0, written.places(law.switches)
         self._is_fraction = (self.whole == (0.0, 1.0)).all(axis=1)
-        self.seeds = Seeds(law, written, system, conditions)
+        self.seeds = Seeds(law, written, system, conditions, root[: len(law.x)])
         # Linear equations, and those that only give y, make no errors that a cut would mend.
         others = tape.rows[1 + len(law.y) : tape.equations]
         rows = [*observed[: self.ratios], *(row for row in others if not _is_linear(tape, row))]

@@ -27,11 +27,17 @@ _BOX, _BOX_PER_LENGTH = 0.04, 0.15  # the same for the boxes that the pairs that
 
 
 class TieLines:
-    """`conditions` are the ranges of T and of the pressure."""
+    """`conditions` are the ranges of T and of the pressure. Only tie lines that pass `through`
+    those ranges of the fractions are sought."""
 
     def __init__(
-        self, law: Law, values: Mapping[str, float], conditions: tuple[Interval, Interval]
+        self,
+        law: Law,
+        values: Mapping[str, float],
+        conditions: tuple[Interval, Interval],
+        through: Floats | None = None,
     ) -> None:
+        self._through = through
         self._tree: Liquids | None = Liquids(law, values, conditions)
         self._least = enclose([law.least_distance], {}, values)[0, 0] * (1.0 - 1e-9)
         self._count = len(law.potentials)
@@ -79,6 +85,10 @@ class TieLines:
         )
         is_apart = (one[..., 0] > other[..., 1]) | (other[..., 0] > one[..., 1])
         is_left = (tree.size[a] >= 0.0) & (tree.size[b] >= 0.0) & ~is_apart.any(axis=1)
+        if self._through is not None:
+            is_left &= _pass(
+                tree.ranges[a, : self._count], tree.ranges[b, : self._count], self._through
+            )
         return is_left & (self._distances(tree, a, b)[1] >= self._least)
 
     def _distances(self, tree: Liquids, a: Indices, b: Indices) -> tuple[Floats, Floats]:
@@ -104,6 +114,17 @@ class TieLines:
         size, error = tree.size[pairs].max(axis=1), tree.errors.max(axis=1)[pairs].max(axis=1)
         is_small = size < finest
         return (is_small & (error < _USEFUL_ERROR)) | (size < _SMALLEST)
+
+
+def _pass(one: Floats, other: Floats, through: Floats) -> Indices:
+    """Whether some mixture of the two may lie in those ranges, with ample room for rounding."""
+    first, last = (
+        ((ends[..., ::-1] - through) * [1, -1] + 1e-12).reshape(len(one), through.size)
+        for ends in (one, other)
+    )
+    crossing = first / (first - last)  # the share at which a margin changes its sign
+    least = np.where(first < 0.0, np.where(last < 0.0, np.inf, crossing), 0.0).max(axis=1)
+    return np.asarray(least <= np.where(last < 0.0, crossing, 1.0).min(axis=1))
 
 
 def _equal_activities(tree: Liquids, a: Indices, b: Indices) -> tuple[Taylor, Taylor]:

@@ -10,7 +10,7 @@ import numba
 
 from .interval import Floats
 
-_USUAL_CALLS = 40  # finding the compiled code costs about as much as so many looks
+_USUAL_CALLS = 40  # finding the compiled code among several costs about as much as so many looks
 
 
 class Shortcut:
@@ -25,10 +25,13 @@ class Shortcut:
 
     def __call__(self, kernel: Any, varying: Floats, *arguments: Any) -> Any:
         """kernel(*arguments), of which `varying` is one."""
-        self._calls += 1
-        if self._calls <= _USUAL_CALLS or numba.config.DISABLE_JIT:
-            return kernel(*arguments)
         kind = varying.dtype, varying.ndim, varying.flags.num
-        if kind not in self._entries:
+        if kind in self._entries:
+            return self._entries[kind](*arguments)
+        found, compiled = kernel(*arguments), getattr(kernel, "overloads", {})
+        self._calls += 1
+        if len(compiled) == 1:  # so that is what has just run
+            (self._entries[kind],) = (overload.entry_point for overload in compiled.values())
+        elif compiled and self._calls > _USUAL_CALLS:
             self._entries[kind] = kernel.compile(tuple(map(numba.typeof, arguments)))
-        return self._entries[kind](*arguments)
+        return found

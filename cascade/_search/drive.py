@@ -12,6 +12,7 @@ from .._workers import Crew
 from .farm import Farm
 
 OVERTIME = 0.3  # so that a small model is set up whatever its time limit
+_TURN_SECONDS = 0.001  # quicker boxes share one look at the limits and the progress bar
 _ALONE_SECONDS = 0.1  # a shorter search is not worth starting workers for
 
 
@@ -78,7 +79,11 @@ class Drive:
         if self._farm and not self._farm.failure:
             self._farm.advance(boxes_left)
         else:
-            self._search.step()
+            search, until = self._search, time.monotonic() + _TURN_SECONDS
+            last = search.stats.boxes + boxes_left
+            search.step()
+            while search.stack and search.stats.boxes < last and time.monotonic() < until:
+                search.step()
 
     def _report(self, bar: ProgressBar) -> None:
         if bar.is_due():

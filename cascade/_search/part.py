@@ -29,6 +29,7 @@ _NARROW, _SETTLED = 1e-3, 1e-7
 _MOST_IN_AN_ATLAS = 3  # with more components, it is a last resort
 _HOPELESS = 6.0  # sweeps that stall at this width gain little from cuts
 _BESIDE = 0.03  # a stage this narrow that may still have one liquid or two is tried with each
+_MAGNIFIED, _LOST = 0.3, 0.04  # the widths of narrow tears, and of a stage that they leave wide
 _MOST_ROUNDS, _STALLED = 30, 0.9  # of the sweeps through a recycle
 
 
@@ -198,12 +199,8 @@ class PartSearch:
         """The variables to cut, best first. Those of a march come after all of the model's."""
         switches = self._open_switches(ranges)
         if len(nodes) and self._march:
-            # An atlas settles those of the stages by itself, except beside the binodal.
-            widths = [np.diff(ranges[self._mixtures[k]]).max(initial=0.0) for k in switches]
-            switches = switches[np.isin(switches, self._loose) | (np.array(widths) < _BESIDE)]
-            return (
-                switches if len(switches) else self._size + self._march.rank(nodes, evenly, FINEST)
-            )
+            first = self._before_tears(ranges, nodes, switches)
+            return first if len(first) else self._size + self._march.rank(nodes, evenly, FINEST)
         relative = self._relative(ranges)
         relative *= relative > FINEST
         score = (
@@ -217,6 +214,16 @@ class PartSearch:
             score[switches] = np.inf
         order = np.argsort(-np.nan_to_num(score))[:8]
         return order[score[order] > (FINEST if self._branchings else 0.0)]
+
+    def _before_tears(self, ranges: Floats, nodes: Floats, switches: Indices) -> Indices:
+        """An atlas settles the switches of the stages by itself, except beside the binodal. And
+        where reactions magnify even narrow tears, the smoother goes on from a cut further up."""
+        widths = [np.diff(ranges[self._mixtures[k]]).max(initial=0.0) for k in switches]
+        due = switches[np.isin(switches, self._loose) | (np.array(widths) < _BESIDE)]
+        if len(due) or self._banded is None or (extent := self._extent(ranges, nodes)) > _MAGNIFIED:
+            return due
+        least = max(_LOST, 0.5 * extent)
+        return np.concatenate([own.lowest_wide(ranges, least) for own in self._branchings])
 
     def cut(self, ranges: Floats, variable: int) -> float:
         low, high = ranges[variable].tolist()

@@ -17,6 +17,7 @@ from .search import Search
 
 _FIRST_SECONDS, _LATER_SECONDS = 0.15, 1.0
 _OVERTIME = 0.8  # how far past its time limit a stopped search may still look for a state
+_LONG_SECONDS = 0.3
 _LARGE, _LATER_BOX = 30, 8  # with more unknowns, the middle of a box is a poor start
 
 
@@ -34,7 +35,8 @@ class SafetyNet:
 
     def is_due(self) -> bool:
         if not self._is_guided:
-            return bool(self._tries) and self._search.stats.boxes >= _LATER_BOX
+            is_long = self._search.stats.boxes >= _LATER_BOX and self._limits.spent > _LONG_SECONDS
+            return bool(self._tries) and is_long
         return len(self._tries) == 2 or (bool(self._tries) and self._limits.spent > _LATER_SECONDS)
 
     def cast(self) -> None:

@@ -145,7 +145,7 @@ class Graph(Guide):
         return any(settling_fluids(self._wiring))
 
     def admits(self, solution: Solution) -> bool | None:
-        return are_stable(self._wiring, solution) if self.has_side_condition else True
+        return are_stable(self._wiring, solution)
 
     def amend(self, root: Values) -> Values | None:
         splits = [fluid.inner[0].name for _, fluid in settling_fluids(self._wiring)]
