@@ -52,7 +52,7 @@ def encode(result: Record) -> dict[str, Any]:
             for region in result.undecided
         ],
         "pending": [
-            {"bounds": ranges(region._bounds, result.uncertain), "place": region._place}
+            {"bounds": ranges(region._bounds, result.uncertain), "place": _place(region)}
             for region in result.pending
         ],
     }
@@ -65,6 +65,11 @@ def encode(result: Record) -> dict[str, Any]:
 
 def _ends(intervals: Iterable[Sequence[float]]) -> list[list[float | str]]:
     return [[end if math.isfinite(end) else str(end) for end in ends] for ends in intervals]
+
+
+def _place(region: Region) -> dict[str, Any] | None:
+    own = region._place
+    return own and {key: _ends(v) if isinstance(v, list) else v for key, v in own.items()}
 
 
 def encode_cover(cover: Cover) -> dict[str, Any]:

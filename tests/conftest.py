@@ -1,8 +1,13 @@
+import os
 from pathlib import Path
 
 import hypothesis
 import mpmath
 import pytest
+
+from benchmarks import networks
+from cascade import solve_all
+from examples import plants
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -14,6 +19,17 @@ hypothesis.settings.register_profile(
     suppress_health_check=list(hypothesis.HealthCheck),
 )
 hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def kernels_shared_out():
+    """From cold, two test processes each compile half of the kernels, and load the other's."""
+    worker = os.environ.get("PYTEST_XDIST_WORKER")
+    if worker == "gw0":
+        solve_all(networks.glycol(), max_boxes=5)
+    elif worker == "gw1":
+        solve_all(plants.petlyuk(), max_boxes=1)
+        solve_all(networks.washing(1), max_boxes=1)
 
 
 @pytest.fixture(autouse=True)

@@ -37,7 +37,8 @@ def test_the_balances_around_a_coupling_keep_its_state(energy, pressure):
 
 def test_a_stopped_search_keeps_its_cuts_in_the_net_flows(tmp_path):
     plant = plants.petlyuk(energy="constant_molar_overflow")
-    solve_all(plant, max_boxes=9).save(path := tmp_path / "stopped.json")
+    solve_all(plant, time_limit=1e-9).save(path := tmp_path / "stopped.json")
+    solve_all(plant, max_boxes=9, resume=path).save(path)
     result = solve_all(plant, resume=path)
     assert '"nets"' in path.read_text() and result.complete
     assert_among(solve(plant), result)

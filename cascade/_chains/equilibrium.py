@@ -47,7 +47,8 @@ def _write_kind(
 ) -> tuple[_Kind, Written]:
     sketch, is_split = Sketch(setting.values), law.single is not None
     law = law._replace(is_stable=False)  # the seeds leave out nearly all unstable liquids
-    written = write_law(sketch, law, *_conditions(setting), False, True, is_split)
+    known = {"has_y": False, "is_positive": True, "is_split": is_split}
+    written = write_law(sketch, law, *_conditions(setting), **known)
     x, y, T, log_ratios = law.x, law.y, law.T, written.log_ratios
     log_liquid = [log(fraction) for fraction in x]
     if weights:
@@ -59,9 +60,8 @@ def _write_kind(
     for side, formula, departs in heats:
         extra.append(Call(formula, *(x if side == LIQUID else y), T, sympy.S.One) / HEAT_UNIT)
         extra += [law.departures[side] / sketch.let(HEAT_UNIT)] * departs
-    return _Kind(
-        *sketch.observe([*log_liquid, *log_ratios, T, *extra]), written.urgency(law), is_split
-    ), written
+    observed = sketch.observe([*log_liquid, *log_ratios, T, *extra])
+    return _Kind(*observed, written.urgency(law), is_split), written
 
 
 def _conditions(setting: Setting) -> tuple[Interval | None, Interval]:

@@ -123,7 +123,6 @@ class March:
             *_, second, widest = sorted(before[: self.tears].tolist())
             size = min(1.0, math.sqrt(second * widest))
             tolerance = _TOLERANCE * size * min(1.0, size / _FINE)
-
             done = 0
             for k, run in enumerate(runs, 1):
                 limits = budget * self._overlap(size), tolerance, done, k == len(runs)

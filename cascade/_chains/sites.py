@@ -143,6 +143,12 @@ class NarrowSites(Sites):
     """For trays that are narrow but for the law's own unknowns. Newton's steps give those, or a
     cover does where they are too wide for that."""
 
+    def __init__(
+        self, law: Law, trays: Sequence[Tray], plant: Signed, check: Callable[[], None]
+    ) -> None:
+        super().__init__(law, trays, plant, check)
+        self._surveyor.is_of_liquids = bool(law.liquids)  # its cuts go by their widths
+
     def _narrow(self, k: int, regions: Floats) -> bool:
         region, surveyor = regions[k], self._surveyor
         for _ in range(_NEWTON_STEPS):
@@ -153,7 +159,6 @@ class NarrowSites(Sites):
                 break
         if self._size(region) < _WITHIN_NEWTON:
             return True
-        surveyor.is_of_liquids = surveyor.has_liquids
         cover = Cover(surveyor, region, region[: surveyor.T, 1], _SMALL_CELLS, self._check)
         return cover.look_up(region, self.lines[k], 1e-12, self._check)
 

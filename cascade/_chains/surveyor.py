@@ -37,8 +37,7 @@ class Surveyor:
         layout, tape, whole = sketch.lay_out(nodes)
         observed, descent = np.split(np.array([layout.place[n] for n in nodes]), [len(ratios) + 3])
         self.T, self.ratios, self.whole = len(law.x), len(ratios), whole[: tape.variables]
-        self.has_liquids = bool(law.liquids)
-        self.is_of_liquids = self.has_liquids and not (law.switches and law.y)
+        self.is_of_liquids = bool(law.liquids) and not (law.switches and law.y)
         self._tape, self._narrow = tape, Narrowing(written, tape, whole, descent)
         self._squares = new_squares(tape, observed, self.ratios + 3)
         self._linear = _linear_part(sketch, layout)

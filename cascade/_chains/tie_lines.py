@@ -19,8 +19,7 @@ from .liquids import Liquids, stretched
 from .taylor import Taylor, combination, dot_error, half_tanh
 
 _AT_ONCE = 1000  # pairs
-_MOST_PAIRS = {4: 3_000_000}  # open at one time; with more components, even many would be too few
-_FEW_PAIRS = 100_000
+_MOST_PAIRS = 1_500_000  # at one time; beyond that, the search is given up
 _FINEST, _PER_LENGTH = 0.01, 0.04  # the size of cells that are kept, and its share of a tie line
 _USEFUL_ERROR, _SMALLEST = 0.05, 1e-4
 _BOX, _BOX_PER_LENGTH = 0.04, 0.15  # the same for the boxes that the pairs that are left share
@@ -51,17 +50,19 @@ class TieLines:
         If `check` raises, the next call goes on from there.
         """
         if (tree := self._tree) is not None:
-            most = _MOST_PAIRS.get(max(self._count, 4), _FEW_PAIRS)
             with np.errstate(all="ignore"):
                 if not len(tree.size):
                     tree.plant(check)
-                while tree.has_models and 0 < len(self._open) <= most:
+                while len(self._open):
+                    if not tree.has_models or len(self._open) + len(self._kept) > _MOST_PAIRS:
+                        self._kept = np.zeros((1, 2), np.int64)  # the whole, paired with itself
+                        break
                     self._descend(tree, check)
-            pairs = np.concatenate([self._open, self._kept])
-            found = _gathered(tree.ranges[:, : self._count + 1], pairs)
+            found = _gathered(tree.ranges[:, : self._count + 1], self._kept)
             self._boxes = np.concatenate([found, found[:, ::-1]])
             self.singles = tree.left()
-            self._tree, self._open, self._kept = None, pairs[:0].copy(), pairs[:0].copy()
+            self._tree = None
+            self._open = self._kept = np.zeros((0, 2), np.int64)
         return self._boxes
 
     def _descend(self, tree: Liquids, check: Callable[[], None]) -> None:
@@ -197,13 +198,13 @@ def _gathered(ranges: Floats, pairs: Indices) -> Floats:
     """The hulls of the pairs of cells that lie together."""
     if not len(pairs):
         return ranges[pairs]
-    centres = ranges[pairs, :-1].mean(axis=3)
-    gaps = centres[:, 1] - centres[:, 0]
+    centres = ranges[:, :-1].mean(axis=2).astype(np.float32)
+    gaps = centres[pairs[:, 1]] - centres[pairs[:, 0]]
     is_turned = np.take_along_axis(gaps, np.abs(gaps).argmax(axis=1)[:, None], axis=1) < 0.0
     pairs = np.where(is_turned, pairs[:, ::-1], pairs)
     wanted = _BOX_PER_LENGTH * np.linalg.norm(gaps, axis=1, keepdims=True)
     halvings = np.ceil(np.log2(_BOX / wanted.clip(_BOX / 8.0, _BOX)))
-    places = stretched(ranges[pairs, :-1].mean(axis=3)).reshape(len(pairs), -1)
+    places = stretched(centres)[pairs].reshape(len(pairs), -1)
     keys = np.hstack([halvings, places // (_BOX / 2.0**halvings)]).astype(np.int16)
     order = np.lexsort(keys.T)
     pairs, starts = (

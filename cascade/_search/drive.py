@@ -12,7 +12,7 @@ from .._workers import Crew
 from .farm import Farm
 
 OVERTIME = 0.3  # so that a small model is set up whatever its time limit
-_TURN_SECONDS = 0.001  # quicker boxes share one look at the limits and the progress bar
+_TURN_SECONDS, _MOST_IN_A_TURN = 0.001, 16  # quick boxes share one look at the limits
 _ALONE_SECONDS = 0.1  # a shorter search is not worth starting workers for
 
 
@@ -65,6 +65,10 @@ class Drive:
         """For the progress bar."""
         raise NotImplementedError
 
+    def _has_news(self) -> bool:
+        """Whether there may be something to report at once."""
+        return True
+
     def _unfinished(self) -> list[Any]:
         return self._search.stack + (self._farm.lent() if self._farm else [])
 
@@ -80,10 +84,10 @@ class Drive:
             self._farm.advance(boxes_left)
         else:
             search, until = self._search, time.monotonic() + _TURN_SECONDS
-            last = search.stats.boxes + boxes_left
-            search.step()
-            while search.stack and search.stats.boxes < last and time.monotonic() < until:
+            for _ in range(min(boxes_left, _MOST_IN_A_TURN)):
                 search.step()
+                if not search.stack or self._has_news() or time.monotonic() >= until:
+                    break
 
     def _report(self, bar: ProgressBar) -> None:
         if bar.is_due():

@@ -15,7 +15,7 @@ from .._chains.legs import legs_of
 from .._chains.links import Links
 from .._chains.march import March
 from .._chains.parts import Part
-from .._chains.sites import NarrowSites, Sites
+from .._chains.sites import Sites
 from .._chains.sweeps import Sweeps, can_sweep
 from .._kernels.interval import Floats, Indices
 from ..results import Stats
@@ -24,11 +24,11 @@ from .banded import MOST_SYMBOLS, Banded
 from .contractors import Rest
 from .highs import LinearPruning
 from .space import FINEST, middle_cut
+from .unknowns import InnerUnknowns
 
 _NARROW, _SETTLED = 1e-3, 1e-7
 _MOST_IN_AN_ATLAS = 3  # with more components, it is a last resort
 _HOPELESS = 6.0  # sweeps that stall at this width gain little from cuts
-_BESIDE = 0.03  # a stage this narrow that may still have one liquid or two is tried with each
 _MAGNIFIED, _LOST = 0.3, 0.04  # the widths of narrow tears, and of a stage that they leave wide
 _MOST_ROUNDS, _STALLED = 30, 0.9  # of the sweeps through a recycle
 
@@ -54,18 +54,7 @@ class PartSearch:
             any(c.is_reactive for c in chains) and part.system.tape.symbols <= MOST_SYMBOLS
         )
         self._banded = Banded(part.system, rounds=4, enough=0.3) if is_smoothed else None
-        self._inner: list[Sites] = []  # they give the unknowns of a law, which a march leaves out
-        trays = [(site.law, site.tray) for site in part.sites]
-        for chain in (chain for chain in chains if not chain.law.is_explicit):
-            own = [tray for tray in chain.trays.values() if tray.inner]
-            self._inner += [NarrowSites(chain.law, own, plant, check)] if own else []
-            trays += [(chain.law, tray) for tray in own]
-        mixtures = {
-            plant.column[t.inner[list(law.inner).index(s)]]: plant.numbers(t.x)
-            for law, t in trays
-            for s in law.switches
-        }
-        self._switches, self._mixtures = np.array(list(mixtures), np.int64), mixtures
+        self._inner = InnerUnknowns(part, check)
         self._needs_march = len(self._sweeps) < len(chains)
         is_ideal = all(sweeps.is_ideal for sweeps in self._sweeps)
         is_covered = any(sweeps.sites for sweeps in self._sweeps)
@@ -140,7 +129,7 @@ class PartSearch:
             return False
         if not (march.is_defined() and march(nodes, ranges) and march.read_out(nodes, ranges)):
             return False
-        if self.is_narrow(ranges, nodes) and not all(sites(ranges) for sites in self._inner):
+        if self.is_narrow(ranges, nodes) and not self._inner.narrow(ranges):
             return False
         if not self._link(ranges):
             return False
@@ -187,19 +176,16 @@ class PartSearch:
         return self._extent(ranges, nodes) < _NARROW
 
     def is_settled(self, ranges: Floats, nodes: Floats) -> bool:
-        return self._extent(ranges, nodes) < _SETTLED and not len(self._open_switches(ranges))
+        is_open = len(self._inner.open_switches(ranges)) > 0
+        return self._extent(ranges, nodes) < _SETTLED and not is_open
 
     def is_switch(self, variable: int) -> bool:
-        return variable in self._switches
-
-    def _open_switches(self, ranges: Floats) -> Indices:
-        return self._switches[np.diff(ranges[self._switches])[:, 0] > 0.5]
+        return variable in self._inner.switches
 
     def rank(self, ranges: Floats, nodes: Floats, evenly: bool) -> Indices:
         """The variables to cut, best first. Those of a march come after all of the model's."""
-        switches = self._open_switches(ranges)
         if len(nodes) and self._march:
-            first = self._before_tears(ranges, nodes, switches)
+            first = self._before_tears(ranges, nodes)
             return first if len(first) else self._size + self._march.rank(nodes, evenly, FINEST)
         relative = self._relative(ranges)
         relative *= relative > FINEST
@@ -211,16 +197,14 @@ class PartSearch:
         for branching in self._branchings:
             branching.score(ranges, score)
         if not (self._needs_march and self._wants_march):
-            score[switches] = np.inf
+            score[self._inner.open_switches(ranges)] = np.inf
         order = np.argsort(-np.nan_to_num(score))[:8]
         return order[score[order] > (FINEST if self._branchings else 0.0)]
 
-    def _before_tears(self, ranges: Floats, nodes: Floats, switches: Indices) -> Indices:
-        """An atlas settles the switches of the stages by itself, except beside the binodal. And
-        where reactions magnify even narrow tears, the smoother goes on from a cut further up."""
-        widths = [np.diff(ranges[self._mixtures[k]]).max(initial=0.0) for k in switches]
-        due = switches[np.isin(switches, self._loose) | (np.array(widths) < _BESIDE)]
-        if len(due) or self._banded is None or (extent := self._extent(ranges, nodes)) > _MAGNIFIED:
+    def _before_tears(self, ranges: Floats, nodes: Floats) -> Indices:
+        """Where reactions magnify even narrow tears, the smoother goes on from a cut further up."""
+        due, extent = self._inner.due_in_a_march(ranges), self._extent(ranges, nodes)
+        if len(due) or self._banded is None or extent > _MAGNIFIED:
             return due
         least = max(_LOST, 0.5 * extent)
         return np.concatenate([own.lowest_wide(ranges, least) for own in self._branchings])

@@ -187,6 +187,9 @@ class _Run(Drive):
     def _findings(self) -> str:
         return count(sum(root.is_solution for root in self._search.prover.roots), "solution")
 
+    def _has_news(self) -> bool:
+        return len(self._search.prover.roots) > self._vetted
+
     def _vet(self) -> None:
         """Ask the guide about new roots. One that it has no time for stays undecided."""
         for root in self._search.prover.roots[self._vetted :]:
