@@ -68,8 +68,9 @@ def _ends(intervals: Iterable[Sequence[float]]) -> list[list[float | str]]:
 
 
 def _place(region: Region) -> dict[str, Any] | None:
-    own = region._place
-    return own and {key: _ends(v) if isinstance(v, list) else v for key, v in own.items()}
+    if region._place is None:
+        return None
+    return {key: _ends(v) if isinstance(v, list) else v for key, v in region._place.items()}
 
 
 def encode_cover(cover: Cover) -> dict[str, Any]:

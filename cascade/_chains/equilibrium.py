@@ -47,8 +47,9 @@ def _write_kind(
 ) -> tuple[_Kind, Written]:
     sketch, is_split = Sketch(setting.values), law.single is not None
     law = law._replace(is_stable=False)  # the seeds leave out nearly all unstable liquids
-    known = {"has_y": False, "is_positive": True, "is_split": is_split}
-    written = write_law(sketch, law, *_conditions(setting), **known)
+    written = write_law(
+        sketch, law, *_conditions(setting), has_y=False, is_positive=True, is_split=is_split
+    )
     x, y, T, log_ratios = law.x, law.y, law.T, written.log_ratios
     log_liquid = [log(fraction) for fraction in x]
     if weights:
