@@ -10,9 +10,10 @@ import numpy as np
 
 from .._kernels.cover import gather, new_cells
 from .._kernels.interval import Floats
+from .seeds import met
 from .surveyor import Surveyor
 
-_TOLERATED = 0.3  # the error of a cell, as a share of the width of the result
+_TOLERATED = 0.45  # the error of a cell, as a share of the width of the result
 _MOST_AT_ONCE = 100
 
 
@@ -27,10 +28,11 @@ class Cover:
         weights: Floats,
         most: int,
         check: Callable[[], None],
+        parent: "Cover | None" = None,
     ) -> None:
         self._surveyor, self.root, self._mixes = surveyor, root.copy(), surveyor.mixes(weights)
         whole = np.vstack([root, surveyor.whole[len(root) :]])
-        seeds = surveyor.seeds(whole, check)
+        seeds = surveyor.seeds(whole, check) if parent is None else parent._within(whole)
         self._used, self._free = len(seeds), list[int]()
         self._cells = new_cells(most + len(seeds), len(whole), len(self._mixes))
         self._cells.ranges[: len(seeds)] = seeds
@@ -38,6 +40,13 @@ class Cover:
         for cell in range(len(seeds)):
             check()
             self._survey(cell)
+
+    def _within(self, whole: Floats) -> Floats:
+        """What its cells have in a smaller root."""
+        cells = self._cells
+        boxes = met(cells.ranges[: self._used], whole)
+        is_left = (cells.error[: self._used] >= 0.0) & (boxes[..., 0] <= boxes[..., 1]).all(axis=1)
+        return boxes[is_left]
 
     def _survey(self, cell: int) -> None:
         self._cuts[cell] = self._surveyor.survey(self._cells, cell, self._mixes)
@@ -71,12 +80,12 @@ class Cover:
         cells, surveyor = self._cells, self._surveyor
         while count := gather(cells, self._used, region, surveyor.T, lines):
             check()
-            met = cells.met[:count]
-            errors = np.where(self._cuts[met] >= 0, cells.error[met], 0.0)
+            own = cells.met[:count]
+            errors = np.where(self._cuts[own] >= 0, cells.error[own], 0.0)
             wanted = _TOLERATED * surveyor.spread(region, lines)
             tolerance = max(floor, wanted, 0.5 * min(errors.max(), 10.0))
             room = min(len(cells.error) - self._used + len(self._free), _MOST_AT_ONCE)
-            worst = met[np.argsort(-errors)[: min(np.count_nonzero(errors > tolerance), room)]]
+            worst = own[np.argsort(-errors)[: min(np.count_nonzero(errors > tolerance), room)]]
             if not len(worst):
                 return True
             for cell in worst.tolist():

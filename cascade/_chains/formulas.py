@@ -11,8 +11,8 @@ import sympy
 from sympy import Expr
 
 from .._compile.sketch import Sketch
-from .._kernels.curves import Curves, new_curves
-from .._kernels.interval import Floats, Indices, Interval
+from .._kernels.curves import Curves, fit_lines, new_curves
+from .._kernels.interval import EMPTY, ENTIRE, Floats, Indices, Interval
 from .._kernels.tape import Forms, Tape, new_forms
 from ..expressions import Between, Call, substituted
 from ..structure import Law
@@ -122,8 +122,13 @@ def split_heat(formula: sympy.Lambda) -> tuple[list[list[Expr]], list[Expr]]:
     return pure, rest
 
 
-def heats(setting: Setting, formula: sympy.Lambda, coldness: Interval) -> Property:
+def heats(
+    setting: Setting, formula: sympy.Lambda, coldness: Interval, added: Sequence[Expr] = ()
+) -> Property:
+    """Each pure component's curve may get a term `added`."""
     (pure, rest), T = split_heat(formula), formula.signature[-2]
+    for own, term in zip(pure, added, strict=False):
+        own.append(term)
     sketch = Sketch(setting.values)
     variable = sketch.variable(*coldness)
     sketch.let(1 / variable, T)
@@ -142,6 +147,22 @@ def as_formula(heat: Expr, fractions: Sequence[Expr], law: Law) -> sympy.Lambda:
 def _curves(setting: Setting, sketch: Sketch, functions: Sequence[Expr]) -> Curves:
     tape, box, observed = sketch.observe(functions)
     return new_curves(tape, box, observed, setting.chain.last + 2)
+
+
+def lines_on(curves: Curves, ends: Floats) -> Floats:
+    """For each of these ranges. Where a function is undefined, they say nothing."""
+    lines = np.zeros((len(ends), len(curves.observed), 5))
+    fresh, kept = curves._replace(fitted=np.tile(EMPTY, (len(ends), 1))), ends.copy()
+    for k in range(len(ends)):
+        if not fit_lines(fresh, np.array([k]), kept, lines):
+            lines[k] = 0.0, *ENTIRE, *ENTIRE
+    return lines
+
+
+def values_at(curves: Curves, coldness: Floats) -> Floats:
+    """[point, function], in floating point."""
+    lines = lines_on(curves, np.column_stack([coldness, coldness]))
+    return lines[..., 0] * coldness[:, None] + lines[..., 1]
 
 
 def _remainder(

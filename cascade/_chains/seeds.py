@@ -46,13 +46,13 @@ class Seeds:
         ties, count = self._ties.boxes(check), self._places.shape[1] - 1
         boxes = np.tile(whole, (len(ties), 1, 1))
         for places, ranges in zip(self._places, ties.swapaxes(0, 1), strict=True):
-            boxes[:, places] = _met(boxes[:, places], ranges)
+            boxes[:, places] = met(boxes[:, places], ranges)
         if len(self._switches):
             between = np.stack([ties[..., 0].min(axis=1), ties[..., 1].max(axis=1)], axis=-1)
             singles = np.tile(whole, (len(self._ties.singles), 1, 1))
             for own, mixed, split in ((singles, self._ties.singles, 0.0), (boxes, between, 1.0)):
-                own[:, : count + 1] = _met(own[:, : count + 1], mixed)
-                own[:, self._switches] = _met(own[:, self._switches], np.array([split, split]))
+                own[:, : count + 1] = met(own[:, : count + 1], mixed)
+                own[:, self._switches] = met(own[:, self._switches], np.array([split, split]))
             boxes = np.concatenate([singles, boxes])
         return boxes[(boxes[..., 0] <= boxes[..., 1]).all(axis=1)]
 
@@ -62,7 +62,7 @@ def _on_grid(span: Interval) -> Interval:
     return math.floor(span[0] * _GRID - 0.5) / _GRID, math.ceil(span[1] * _GRID + 0.5) / _GRID
 
 
-def _met(one: Floats, other: Floats) -> Floats:
+def met(one: Floats, other: Floats) -> Floats:
     low, high = np.maximum(one[..., 0], other[..., 0]), np.minimum(one[..., 1], other[..., 1])
     return np.stack([low, high], axis=-1)
 

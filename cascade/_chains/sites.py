@@ -16,7 +16,7 @@ from ..enclosures import enclose
 from ..structure import Law, Tray
 from .covers import Cover
 from .setting import Signed, numbers_of
-from .surveyor import Surveyor
+from .surveyor import Extras, Surveyor
 
 _WHOLE_CELLS, _WHOLE_FLOOR = 600, 0.01
 _LIQUID_CELLS, _LIQUID_FLOOR = 40_000, 0.01
@@ -38,6 +38,7 @@ class Sites:
         plant: Signed,
         check: Callable[[], None],
         needs_lines: bool = False,
+        extras: Extras = Extras(),  # noqa: B008
     ) -> None:
         system, values, column = plant.system, numbers_of(plant.system), plant.column
         rows = [[*t.x, t.T, *(t.ideal or t.y), *t.inner, t.pressure] for t in trays]
@@ -49,19 +50,29 @@ class Sites:
         regions[self._places < 0] = enclose(others, bounds, values)
         root, count = _hull(regions), len(law.x)
         is_positive = all(set(tray.x) <= plant.positive for tray in trays)
-        self._surveyor = Surveyor(law, system, root, is_positive)
+        self._surveyor = Surveyor(law, system, root, is_positive, extras)
         self._root = root.clip(*self._surveyor.whole[: len(root)].T[:, :, None])
         self._check, self._needs_lines = check, needs_lines
         self._whole: Cover | None = None
+        self.is_refining = True  # or else it only reads the covers that it has
         self._covers: collections.deque[Cover] = collections.deque(maxlen=_MOST_COVERS)
         self._last: list[Cover | None] = [None] * len(trays)
         is_fraction = (self._surveyor.whole[: len(root)] == (0.0, 1.0)).all(axis=1)
         self._scale = is_fraction / is_fraction.sum()
         self._scale[[count, -1]] = 6.0 / root[count].sum(), 1.0 / root[-1, 1]
-        self.lines = np.zeros((len(trays), self._surveyor.ratios + 3, 5))
+        self.lines = np.zeros((len(trays), self._surveyor.outputs, 5))
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_check": never_stop}
+
+    def of_pure(self, component: int) -> Floats | None:
+        """The lines of one component by itself at the mean pressure, if it boils."""
+        region, count, lines = self._root.copy(), self._surveyor.T, self.lines[0].copy()
+        weights = np.eye(count)[component]
+        region[:count] = region[count + 1 : 2 * count + 1] = weights[:, None]
+        region[-1] = region[-1].mean()
+        cover = Cover(self._surveyor, region, weights, _WHOLE_CELLS, self._check)
+        return lines if cover.look_up(region, lines, _WHOLE_FLOOR, self._check) else None
 
     def _size(self, region: Floats) -> Any:
         return (region[..., 1] - region[..., 0]) @ self._scale
@@ -93,10 +104,12 @@ class Sites:
         elif cover is None:
             cover = self._whole_cover()
         is_first = cover is self._whole and self._last[k] is None
+        if cover and not (self.is_refining or is_first or surveyor.is_of_liquids):
+            return cover.look_up(region, lines, np.inf, self._check)
         if cover is None or (
             not is_first and self._size(region) < _SHRUNK * self._size(cover.root)
         ):
-            cover = self._new_cover(regions[k:])
+            cover = self._new_cover(regions[k:], cover)
         self._last[k] = cover
         return cover.look_up(
             region, lines, _WHOLE_FLOOR if cover is self._whole else 1e-12, self._check
@@ -123,18 +136,19 @@ class Sites:
         sizes = np.where(_holds(roots, region), self._size(roots), np.inf)
         return self._covers[int(sizes.argmin())] if np.isfinite(sizes).any() else None
 
-    def _new_cover(self, regions: Floats) -> Cover:
+    def _new_cover(self, regions: Floats, parent: Cover | None) -> Cover:
         """For the first of these regions, and for as many of the next as hardly enlarge it."""
         hulls = np.stack(
             [np.minimum.accumulate(regions[..., 0]), np.maximum.accumulate(regions[..., 1])],
             axis=-1,
         )
         sizes, count = self._size(hulls), self._surveyor.T
-        root = hulls[np.count_nonzero(sizes <= _PADDED * sizes[0]) - 1]
+        is_near = (sizes <= _PADDED * sizes[0]) & (_holds(hulls if parent is None else parent.root[None], hulls) )
+        root = hulls[np.count_nonzero(is_near) - 1]
         most = _SMALL_CELLS if sizes[0] < 0.3 else _WHOLE_CELLS
         most = _FEW_CELLS if self._surveyor.is_of_liquids else most
         self._covers.append(
-            Cover(self._surveyor, root, root[:count].sum(axis=1), most, self._check)
+            Cover(self._surveyor, root, root[:count].sum(axis=1), most, self._check, None if self._surveyor.is_of_liquids else parent)
         )
         return self._covers[-1]
 
@@ -167,5 +181,5 @@ def _hull(regions: Floats) -> Floats:
     return np.column_stack([regions[..., 0].min(axis=0), regions[..., 1].max(axis=0)])
 
 
-def _holds(roots: Floats, region: Floats) -> Any:
-    return ((roots[..., 0] <= region[:, 0]) & (region[:, 1] <= roots[..., 1])).all(axis=-1)
+def _holds(roots: Floats, regions: Floats) -> Any:
+    return ((roots[..., 0] <= regions[..., 0]) & (regions[..., 1] <= roots[..., 1])).all(axis=-1)

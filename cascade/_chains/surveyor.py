@@ -1,6 +1,10 @@
 """Works out the cells of a cover. Its variables are those of `write_law`."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
+from sympy import Expr
 
 from .._compile.layout import Layout
 from .._compile.sketch import Sketch
@@ -20,6 +24,13 @@ _PIVOTS = np.array([Step.AFFINE, Step.GAUSS_JORDAN, Step.PUSH_BOUNDS])
 _NARROWEST, _WIDEST_SPREAD = 1e-9, 2.0
 
 
+class Extras(NamedTuple):
+    """Further quantities in a law's symbols. Lines are wanted for these mixes of them."""
+
+    quantities: Sequence[Expr] = ()
+    mixes: Floats = np.zeros((0, 0))
+
+
 class Surveyor:
     def __init__(
         self,
@@ -27,19 +38,21 @@ class Surveyor:
         system: System,
         root: Floats,
         is_positive: bool,
+        extras: Extras,
     ) -> None:
         """`root` has the ranges of the law's variables."""
         conditions = tuple(root[len(law.x)]), tuple(root[-1])
         sketch = Sketch(numbers_of(system))
         written = write_law(sketch, law, *conditions, has_y=True, is_positive=is_positive)
         ratios = [ratio + log(law.P) for ratio in written.log_ratios]
-        nodes = [sketch.node(e) for e in (*ratios, *law.departures, 1 / law.T, *written.descent)]
+        nodes = [sketch.node(e) for e in (*ratios, *extras.quantities, 1 / law.T, *written.descent)]
         layout, tape, whole = sketch.lay_out(nodes)
-        observed, descent = np.split(np.array([layout.place[n] for n in nodes]), [len(ratios) + 3])
+        observed, descent = np.split(np.array([layout.place[n] for n in nodes]), [len(nodes) - len(written.descent)])
         self.T, self.ratios, self.whole = len(law.x), len(ratios), whole[: tape.variables]
         self.is_of_liquids = bool(law.liquids) and not (law.switches and law.y)
         self._tape, self._narrow = tape, Narrowing(written, tape, whole, descent)
-        self._squares = new_squares(tape, observed, self.ratios + 3)
+        self._extras, self.outputs = extras.mixes, self.ratios + 1 + len(extras.mixes)
+        self._squares = new_squares(tape, observed, self.outputs)
         self._linear = _linear_part(sketch, layout)
         self._linear_work = new_workspace(self._linear)
         self._linear_box = new_box(self._linear, self.whole)
@@ -53,12 +66,11 @@ class Surveyor:
         self._importance, self._score = np.zeros(len(whole)), np.zeros(tape.variables)
 
     def mixes(self, weights: Floats) -> Floats:
-        """Each ln K less their weighted mean, then that mean with ln P, then the departures."""
-        count, mixes = self.ratios, np.eye(self.ratios + 3, k=-1)
-        mixes[: count + 1] = np.eye(count + 1, count + 3)
+        """Each ln K less their weighted mean, then that mean with ln P, then the extras."""
+        count, mixes = self.ratios, np.zeros((self.outputs, len(self._squares.observed)))
         exact = np.round(weights[:count] / weights.sum() * 1024) / 1024
-        mixes[:count, :count] -= exact
-        mixes[count] = [*exact, 0.0, 0.0, 0.0]
+        mixes[: count + 1, :count] = np.vstack([np.eye(count) - exact, exact])
+        mixes[count + 1 :, count:-1] = self._extras
         return mixes
 
     def spread(self, region: Floats, lines: Floats) -> float:

@@ -22,6 +22,7 @@ from .ties import Ties
 _SLOW = 0.7  # a sweep that leaves this share of the width calls for the smoother
 _SMOOTHED = 1.0  # at most this mean width; wider ranges give it nothing
 _STALLED, _STALLED_WIDE = 0.8, 0.97  # the share that two sweeps leave, below and above that width
+_RESTING, _RESTING_WIDE = 0.8, 0.95
 _FIRST_TARGET, _FINEST = 1e-4, 1e-11
 
 
@@ -108,6 +109,9 @@ class Sweeps:
         for done in range(most):
             self._check()
             self._done += 1
+            if self.sites:  # finer covers cost far more than sweeps, so they wait for a slow one
+                slow = _RESTING if widths and widths[-1] < _SMOOTHED else _RESTING_WIDE
+                self.sites.is_refining = done + 1 == most or done > 1 and widths[-1] > slow * widths[-2]
             if not self._sweep(ranges, is_thorough=self._done % 3 == 0 or self._done < 3):
                 return False
             widths.append(width := mean_width(self.profile))
