@@ -10,7 +10,7 @@ import numpy as np
 
 from .._kernels.cover import gather, new_cells
 from .._kernels.interval import Floats
-from .seeds import met
+from .arrays import met
 from .surveyor import Surveyor
 
 _TOLERATED = 0.45  # the error of a cell, as a share of the width of the result
@@ -18,8 +18,8 @@ _MOST_AT_ONCE = 100
 
 
 class Cover:
-    """Of the equilibria in `root`, with up to `most` cells beyond its seeds. It is refined where it
-    is used."""
+    """Of the equilibria in `root`, with up to `most` cells beyond its seeds. Those come from a
+    `parent` that holds the root, if there is one. It is refined where it is used."""
 
     def __init__(
         self,
@@ -43,10 +43,10 @@ class Cover:
 
     def _within(self, whole: Floats) -> Floats:
         """What its cells have in a smaller root."""
-        cells = self._cells
-        boxes = met(cells.ranges[: self._used], whole)
-        is_left = (cells.error[: self._used] >= 0.0) & (boxes[..., 0] <= boxes[..., 1]).all(axis=1)
-        return boxes[is_left]
+        cells, region = self._cells, whole[: len(self.root)].copy()
+        count = gather(cells, self._used, region, self._surveyor.T, np.empty_like(cells.lines[0]))
+        boxes = met(cells.ranges[cells.met[:count]], whole)
+        return boxes[(boxes[..., 0] <= boxes[..., 1]).all(axis=1)]
 
     def _survey(self, cell: int) -> None:
         self._cuts[cell] = self._surveyor.survey(self._cells, cell, self._mixes)

@@ -12,6 +12,7 @@ from .._kernels.remainders import Pieces, narrow_remainders, new_pieces
 from .._kernels.saturation import Slabs, narrow_saturated, new_slabs
 from ..structure import LIQUID, VAPOR, Chain
 from . import formulas
+from .arrays import added, exp, met
 from .saturated import Saturated, Users
 from .setting import Setting
 from .sites import Sites
@@ -59,7 +60,10 @@ class Properties:
         # A phase that is absent from an open end counts for nothing.
         for side, j in (LIQUID, 0), (VAPOR, chain.last + 1):
             if j not in chain.trays and has_heats:
-                profile.heats[side, j, :, 1:3] = profile.origin
+                self._pure_heats()[side, j, :, 1:3] = profile.origin
+
+    def _pure_heats(self) -> Floats:
+        return self._saturated.pure if self._saturated else self._profile.heats
 
     def _add(
         self, split: formulas.Property, side: int | None, trays: Indices, left: Floats
@@ -102,15 +106,18 @@ class Properties:
         """Narrow the model's variables by a law that is not explicit, and take its lines."""
         if self.sites is None or not self.sites(ranges):
             return self.sites is None
-        self._profile.log_ratios[self._trays] = self.sites.lines[:, : len(self._profile.origin) + 1]
-        return True
+        profile, lines, count = self._profile, self.sites.lines, len(self._profile.origin)
+        profile.log_ratios[self._trays] = lines[:, : count + 1]
+        less = -profile.log_pressure[self._trays, None, ::-1]
+        ratios = exp(added(lines[:, count + 1 : 2 * count + 1, 3:], less))
+        profile.K[self._trays] = K = met(profile.K[self._trays], ratios)
+        return bool((K[..., 0] <= K[..., 1]).all())
 
     def refit(self, pieces: int, check: Callable[[], None]) -> bool:
         """False if a property is undefined all over a tray that needs it."""
         profile, saturated = self._profile, self._saturated
-        heats = saturated.pure if saturated else profile.heats
         for side, trays, curves in self._tables:
-            lines = profile.log_ratios if side is None else heats[side]
+            lines = profile.log_ratios if side is None else self._pure_heats()[side]
             if not fit_lines(curves, trays, profile.coldness, lines):
                 return False
         for remainder, cover, places in self._remainders:
@@ -138,4 +145,6 @@ def _users(chain: Chain, profile: Profile) -> Users:
             elif heat:
                 formula = formulas.as_formula(heat, phase.fractions, chain.law)
                 users.setdefault((side, formula), []).append(j)
+                if phase.departure:
+                    profile.mixing[side, j] = ENTIRE
     return users

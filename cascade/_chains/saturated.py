@@ -10,18 +10,18 @@ import numpy as np
 import sympy
 
 from .._kernels.chain import Profile
-from .._kernels.interval import Floats, Indices, Interval
+from .._kernels.interval import ENTIRE, Floats, Indices, Interval
 from ..expressions import Call
-from ..structure import LIQUID, VAPOR
+from ..structure import LIQUID, VAPOR, Chain
 from . import formulas
+from .arrays import OUTWARD, added, dot_error, met
 from .setting import Setting
 from .sites import Sites
 from .surveyor import Extras
-from .taylor import dot_error
 
 _DEGREE, _SAMPLES = 3, 40
-_OUTWARD = np.array([-1.0, 1.0])
-_DEPARTURES, _WHOLES = slice(-4, -2), slice(-2, None)  # among a tray's lines, each by side
+_IMPORTANCE = 1.7  # an error of the least latent heat counts as this one in ln K
+_DEPARTURE, _WHOLE = -4, -2  # the last lines of a tray: each for the liquid, and then the vapour
 
 Users = dict[tuple[int, sympy.Lambda], list[int]]  # by side and formula of a heat: its trays
 
@@ -37,68 +37,77 @@ class Saturated:
         users: Users,
         check: Callable[[], None],
     ) -> None:
-        chain, law, span = setting.chain, setting.chain.law, tuple(profile.coldness[0])
+        chain, law = setting.chain, setting.chain.law
         self._profile, self._trays, self.pure = profile, trays, profile.heats.copy()
-        self._is_used, self._departs = np.zeros((2, 2, len(trays)), bool)
-        self._miss, sensible = np.zeros((2, 2)), [sympy.S.Zero, sympy.S.Zero]
+        self._departs, self._has_whole = np.zeros((2, 2, len(trays)), bool)
+        self._miss, self._planes = np.zeros((2, 2)), np.zeros((2, chain.components))
+        sensible = [sympy.S.Zero, sympy.S.Zero]
         for (side, formula), using in sorted(users.items(), key=lambda item: -len(item[1])):
-            phases = (chain.liquid, chain.vapor)[side]
-            boiling = [j for j in using if phases[j].is_saturated]
-            self._departs[side] |= np.isin(trays, [j for j in boiling if phases[j].departure])
+            own = np.isin(trays, [j for j in using if _is_the_laws(chain, side, j)])
+            self._departs[side] |= own & bool(law.departures[side])
             if not (sensible[side] or formulas.split_heat(formula)[1]):
-                polynomial, self._miss[side] = _stand_in(setting, formula, span)
+                polynomial, self._miss[side] = _stand_in(setting, formula, profile.coldness[0])
                 sensible[side] = Call(polynomial, *(law.x, law.y)[side], law.T)
-                alike = [j for j in boiling if bool(phases[j].departure) == bool(law.departures[side])]
-                self._is_used[side] = np.isin(trays, [j for j in alike if side == LIQUID or chain.trays[j].efficiency == 1.0])
-        self._shares = np.zeros((2, chain.components))  # the planes
-        extras = Extras([*law.departures, *sensible, *law.x, *law.y], self._mixes())
-        own = [chain.trays[j] for j in trays]
-        self.sites = Sites(law, own, setting.plant, check, needs_lines=True, extras=extras)
+                self._has_whole[side] = own
+        quantities = [*law.departures, *sensible, *law.x, *law.y]
+        extras = Extras(quantities, self._mixes(), np.tile(ENTIRE, (4, 1)), np.zeros(4))
+        stages = [chain.trays[j] for j in trays]
+        self.sites = Sites(law, stages, setting.plant, check, needs_lines=True, extras=extras)
         self._count_from_boiling(extras)
 
     def _mixes(self) -> Floats:
-        origin, count = self._profile.origin[:, 0], len(self._profile.origin)
-        planes = np.zeros((2, 2, 2, count))
+        less = np.zeros((2, 2, 2, len(self._profile.origin)))
         for side in (LIQUID, VAPOR):
-            planes[0, side, side], planes[1, side, side] = self._shares[side], origin
-        parts = np.tril(np.tile(np.eye(2), (2, 2)))
-        return np.hstack([parts, -planes.reshape(4, -1)])
+            less[:, side, side] = self._planes[side], self._profile.origin[:, 0]
+        return np.hstack([np.tril(np.tile(np.eye(2), (2, 2))), -less.reshape(4, -1)])
 
     def _count_from_boiling(self, extras: Extras) -> None:
-        """Liquids then carry little heat. A gas that does not boil gets the mean of the rest."""
-        found = [self.sites.of_pure(i) for i in range(len(self._profile.origin))]
-        middles = [None if lines is None else lines[-4:, 3:].mean(axis=1) for lines in found]
-        known = [own for own in middles if own is not None and np.isfinite(own).all()]
-        mean = np.mean(known, axis=0) if known else np.zeros(4)
-        heats = np.array([own if any(own is k for k in known) else mean for own in middles]).T
-        self._shares[:], self._profile.origin[:] = heats[:2], heats[2, :, None]
+        """Counted from the pure boiling liquids, a liquid has hardly any heat, and a vapour at
+        least a latent heat. A gas that does not boil gets the mean of the rest."""
+        heats = np.full((4, len(self._profile.origin)), np.nan)
+        for i, own in enumerate(heats.T):
+            if (lines := self.sites.of_pure(i)) is not None:
+                own[:] = lines[_DEPARTURE:, 3:].mean(axis=1)
+        boils = np.isfinite(heats).all(axis=0)
+        heats[:, ~boils] = heats[:, boils].sum(axis=1, keepdims=True) / max(boils.sum(), 1)
+        self._planes[:], (liquid, vapor) = heats[:_WHOLE], heats[_WHOLE:]
+        self._profile.origin[:] = liquid[:, None]
         extras.mixes[:] = self._mixes()
+        if (latent := (vapor - liquid).min()) > 0.0 and self._has_whole.any(axis=1).all():
+            extras.usual[_WHOLE:] = (-np.inf, 0.0), (latent, np.inf)
+            extras.importance[_WHOLE:] = _IMPORTANCE / latent
 
     def write(self) -> bool:
         """Narrow the profile by the last lookups. False if nothing is left."""
         profile, lines = self._profile, self.sites.lines
-        profile.heats[:, self._trays] = self.pure[:, self._trays]
+        profile.heats[:] = self.pure
         for side in (LIQUID, VAPOR):
-            own, used = self._trays[self._departs[side]], self._trays[self._is_used[side]]
-            departure = lines[self._departs[side], _DEPARTURES][:, side]
-            profile.mixing[side, own] = departure[:, 1:3]
-            profile.heats[side, own] = _tilted(
-                self.pure[side, own], departure[:, :1], self._shares[side], profile.coldness[own]
+            trays, own = self._trays[self._departs[side]], lines[self._departs[side]]
+            slopes, profile.mixing[side, trays] = np.hsplit(own[:, _DEPARTURE + side, :3], [1])
+            profile.heats[side, trays] = _tilted(
+                self.pure[side, trays], slopes, self._planes[side], profile.coldness[trays]
             )
-            whole = _added(lines[self._is_used[side], _WHOLES][:, side, 3:], self._miss[side])
-            molar = profile.molar[side, used]
-            molar[:, 0], molar[:, 1] = np.fmax(molar, whole)[:, 0], np.fmin(molar, whole)[:, 1]
-            profile.molar[side, used] = molar
+            trays, own = self._trays[self._has_whole[side]], lines[self._has_whole[side]]
+            whole = added(own[:, _WHOLE + side, 3:], self._miss[side])
+            profile.molar[side, trays] = met(profile.molar[side, trays], whole)
         return bool((profile.molar[..., 0] <= profile.molar[..., 1]).all())
 
 
+def _is_the_laws(chain: Chain, side: int, j: int) -> bool:
+    """Whether a tray's phase is the one in its equilibrium."""
+    phase = (chain.liquid, chain.vapor)[side][j]
+    if phase.departure:
+        return phase.is_saturated
+    return not chain.law.departures[side] and (side == LIQUID or chain.trays[j].efficiency == 1.0)
+
+
 def _stand_in(
-    setting: Setting, formula: sympy.Lambda, span: Interval
+    setting: Setting, formula: sympy.Lambda, coldness: Floats
 ) -> tuple[sympy.Lambda, Interval]:
     """A polynomial of (*fractions, T) for a heat that is linear in the fractions, and the range of
     what it leaves out. Unlike the heat, it is defined everywhere, so one cover serves all trays."""
-    *z, T, _ = formula.signature
-    kelvins = np.linspace(1.0 / span[1], 1.0 / span[0], _SAMPLES)
+    (*z, T, _), span = formula.signature, tuple(coldness)
+    kelvins = np.linspace(*(1.0 / coldness), _SAMPLES)
     heats = formulas.values_at(formulas.heats(setting, formula, span).curves, 1.0 / kelvins)
     is_known, centre = np.isfinite(heats).all(axis=1), round(kelvins.mean())
     powers = np.vander(kelvins[is_known] - centre, _DEGREE + 1)
@@ -107,18 +116,14 @@ def _stand_in(
         nested = nested * shift + sympy.Add(*(k * own for k, own in zip(row, z, strict=True)))
     polynomial = sympy.Lambda((*z, T), Call(sympy.Lambda((*z, shift), nested), *z, T - centre))
     less = [-Call(polynomial, *corner, T) for corner in sympy.eye(len(z)).tolist()]
-    misses = formulas.lines_on(formulas.heats(setting, formula, span, less).curves, np.array([span]))
+    misses = formulas.lines_on(formulas.heats(setting, formula, span, less).curves, coldness[None])
     return polynomial, (misses[..., 3].min(), misses[..., 4].max())
 
 
-def _added(one: Floats, other: Floats) -> Floats:
-    return one + other + _OUTWARD * dot_error(np.abs(one) + np.abs(other), 2)
-
-
-def _tilted(lines: Floats, slopes: Floats, shares: Floats, coldness: Floats) -> Floats:
+def _tilted(lines: Floats, slopes: Floats, plane: Floats, coldness: Floats) -> Floats:
     """[tray, component]: lines plus a tray's slope times the coldness, plus a component's share."""
-    slope, shares = lines[..., 0] + slopes, shares[:, None]
-    play = _OUTWARD * dot_error((np.abs(slope) + np.abs(slopes)) * coldness[:, 1:], 2)[..., None]
-    added = _added(np.sort(slopes * coldness)[:, None] + play, shares)
-    offsets = _added(_added(lines[..., 1:3], shares), play)
-    return np.concatenate([slope[..., None], offsets, _added(lines[..., 3:], added)], axis=-1)
+    slope, shares = lines[..., 0] + slopes, plane[:, None]
+    play = OUTWARD * dot_error((np.abs(slope) + np.abs(slopes)) * coldness[:, 1:], 2)[..., None]
+    more = added(added(np.sort(slopes * coldness)[:, None], play), shares)
+    offsets = added(added(lines[..., 1:3], shares), play)
+    return np.concatenate([slope[..., None], offsets, added(lines[..., 3:], more)], axis=-1)

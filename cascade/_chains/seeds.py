@@ -10,6 +10,7 @@ from .._kernels.atlas import USED, Atlas, strip_sag
 from .._kernels.cells import FARTHEST
 from .._kernels.interval import Floats, Indices, Interval
 from ..structure import Law
+from .arrays import met
 from .laws import Written
 from .setting import kept, numbers_of
 from .tie_lines import TieLines
@@ -60,11 +61,6 @@ class Seeds:
 def _on_grid(span: Interval) -> Interval:
     """A little wider, so that spans which differ only by rounding share their tie lines."""
     return math.floor(span[0] * _GRID - 0.5) / _GRID, math.ceil(span[1] * _GRID + 0.5) / _GRID
-
-
-def met(one: Floats, other: Floats) -> Floats:
-    low, high = np.maximum(one[..., 0], other[..., 0]), np.minimum(one[..., 1], other[..., 1])
-    return np.stack([low, high], axis=-1)
 
 
 def plant(atlas: Atlas, roots: list[Floats], switches: Indices) -> None:

@@ -1,7 +1,7 @@
 """A contractor for the trays of one law, by covers of their equilibria.
 
-One cover holds all. As the trays narrow, neighbours get smaller covers together, in which the
-arithmetic overestimates less.
+One cover holds all. As the trays narrow, neighbours get smaller covers together. Each starts from
+the cells of the last, in which the arithmetic then overestimates less.
 """
 
 import collections
@@ -16,11 +16,11 @@ from ..enclosures import enclose
 from ..structure import Law, Tray
 from .covers import Cover
 from .setting import Signed, numbers_of
-from .surveyor import Extras, Surveyor
+from .surveyor import NO_EXTRAS, Extras, Surveyor
 
-_WHOLE_CELLS, _WHOLE_FLOOR = 600, 0.01
+_WHOLE_CELLS, _WHOLE_FLOOR = 4000, 0.01
 _LIQUID_CELLS, _LIQUID_FLOOR = 40_000, 0.01
-_SMALL_CELLS, _FEW_CELLS, _MOST_COVERS = 60, 8, 400
+_WIDE_CELLS, _SMALL_CELLS, _FEW_CELLS, _MOST_COVERS = 1500, 60, 8, 400
 _NEWTON_STEPS, _WITHIN_NEWTON, _SETTLED = 4, 2e-3, 1e-10
 _SHRUNK, _PADDED = 0.6, 1.3  # sizes beside a tray's: of a cover that is too large, and of a new one
 
@@ -38,7 +38,7 @@ class Sites:
         plant: Signed,
         check: Callable[[], None],
         needs_lines: bool = False,
-        extras: Extras = Extras(),  # noqa: B008
+        extras: Extras = NO_EXTRAS,
     ) -> None:
         system, values, column = plant.system, numbers_of(plant.system), plant.column
         rows = [[*t.x, t.T, *(t.ideal or t.y), *t.inner, t.pressure] for t in trays]
@@ -71,7 +71,7 @@ class Sites:
         weights = np.eye(count)[component]
         region[:count] = region[count + 1 : 2 * count + 1] = weights[:, None]
         region[-1] = region[-1].mean()
-        cover = Cover(self._surveyor, region, weights, _WHOLE_CELLS, self._check)
+        cover = Cover(self._surveyor, region, weights, _WIDE_CELLS, self._check)
         return lines if cover.look_up(region, lines, _WHOLE_FLOOR, self._check) else None
 
     def _size(self, region: Floats) -> Any:
@@ -92,28 +92,27 @@ class Sites:
         return bool((ranges[:, 0] <= ranges[:, 1]).all())
 
     def _narrow(self, k: int, regions: Floats) -> bool:
-        region, surveyor, lines = regions[k], self._surveyor, self.lines[k]
-        cover = self._smallest(k, region)
-        if surveyor.is_of_liquids:
-            if self._size(region) > 0.1 * _LIQUID_FLOOR and not self._whole_cover().look_up(
+        region, lines, cover = regions[k], self.lines[k], self._smallest(k, regions[k])
+        size = self._size(region)
+        if self._surveyor.is_of_liquids:
+            if size > 0.1 * _LIQUID_FLOOR and not self._whole_cover().look_up(
                 region, lines, _LIQUID_FLOOR, self._check
             ):
                 return False
-            if self._size(region) > _LIQUID_FLOOR or not self._needs_lines:
+            if (size := self._size(region)) > _LIQUID_FLOOR or not self._needs_lines:
                 return True
-        elif cover is None:
-            cover = self._whole_cover()
-        is_first = cover is self._whole and self._last[k] is None
-        if cover and not (self.is_refining or is_first or surveyor.is_of_liquids):
-            return cover.look_up(region, lines, np.inf, self._check)
-        if cover is None or (
-            not is_first and self._size(region) < _SHRUNK * self._size(cover.root)
-        ):
+        elif self._last[k] is None and cover is None:
+            self._last[k] = self._whole_cover()
+            return self._whole_cover().look_up(region, lines, _WHOLE_FLOOR, self._check)
+        else:
+            cover = cover or self._whole_cover()
+            if not self.is_refining:
+                return cover.look_up(region, lines, np.inf, self._check)
+        if cover is None or size < _SHRUNK * self._size(cover.root):
             cover = self._new_cover(regions[k:], cover)
         self._last[k] = cover
-        return cover.look_up(
-            region, lines, _WHOLE_FLOOR if cover is self._whole else 1e-12, self._check
-        )
+        floor = _WHOLE_FLOOR if cover is self._whole else 1e-12
+        return cover.look_up(region, lines, floor, self._check)
 
     def _whole_cover(self) -> Cover:
         if self._whole is None:
@@ -142,14 +141,15 @@ class Sites:
             [np.minimum.accumulate(regions[..., 0]), np.maximum.accumulate(regions[..., 1])],
             axis=-1,
         )
-        sizes, count = self._size(hulls), self._surveyor.T
-        is_near = (sizes <= _PADDED * sizes[0]) & (_holds(hulls if parent is None else parent.root[None], hulls) )
+        sizes, surveyor = self._size(hulls), self._surveyor
+        is_near, most = sizes <= _PADDED * sizes[0], _SMALL_CELLS if sizes[0] < 0.3 else _WIDE_CELLS
+        if surveyor.is_of_liquids:
+            most, parent = _FEW_CELLS, None
+        elif parent:
+            is_near &= _holds(parent.root, hulls)
         root = hulls[np.count_nonzero(is_near) - 1]
-        most = _SMALL_CELLS if sizes[0] < 0.3 else _WHOLE_CELLS
-        most = _FEW_CELLS if self._surveyor.is_of_liquids else most
-        self._covers.append(
-            Cover(self._surveyor, root, root[:count].sum(axis=1), most, self._check, None if self._surveyor.is_of_liquids else parent)
-        )
+        weights = root[: surveyor.T].sum(axis=1)
+        self._covers.append(Cover(surveyor, root, weights, most, self._check, parent))
         return self._covers[-1]
 
 

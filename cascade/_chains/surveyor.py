@@ -13,6 +13,7 @@ from .._kernels.blame import assign_blame
 from .._kernels.contract import Step, contract, new_workspace
 from .._kernels.cover import Cells
 from .._kernels.interval import Floats
+from .._kernels.shortcut import Shortcut
 from .._kernels.squares import new_squares, read_lines
 from .._kernels.tape import Tape, new_box
 from ..structure import Law
@@ -21,14 +22,22 @@ from .seeds import Seeds
 from .setting import numbers_of
 
 _PIVOTS = np.array([Step.AFFINE, Step.GAUSS_JORDAN, Step.PUSH_BOUNDS])
-_NARROWEST, _WIDEST_SPREAD = 1e-9, 2.0
+_NARROWEST, _WIDEST_SPREAD = 1e-9, 0.7
 
 
 class Extras(NamedTuple):
-    """Further quantities in a law's symbols. Lines are wanted for these mixes of them."""
+    """Further quantities in a law's symbols. Lines are wanted for these mixes of them.
+
+    Where a mix may leave its `usual` range, its error counts, times its `importance`.
+    """
 
     quantities: Sequence[Expr] = ()
     mixes: Floats = np.zeros((0, 0))
+    usual: Floats = np.zeros((0, 2))
+    importance: Floats = np.zeros(0)
+
+
+NO_EXTRAS = Extras()
 
 
 class Surveyor:
@@ -45,13 +54,15 @@ class Surveyor:
         sketch = Sketch(numbers_of(system))
         written = write_law(sketch, law, *conditions, has_y=True, is_positive=is_positive)
         ratios = [ratio + log(law.P) for ratio in written.log_ratios]
-        nodes = [sketch.node(e) for e in (*ratios, *extras.quantities, 1 / law.T, *written.descent)]
+        wanted = [*ratios, *extras.quantities, 1 / law.T]
+        nodes = [sketch.node(e) for e in (*wanted, *written.descent)]
         layout, tape, whole = sketch.lay_out(nodes)
-        observed, descent = np.split(np.array([layout.place[n] for n in nodes]), [len(nodes) - len(written.descent)])
+        observed, descent = np.split(np.array([layout.place[n] for n in nodes]), [len(wanted)])
         self.T, self.ratios, self.whole = len(law.x), len(ratios), whole[: tape.variables]
         self.is_of_liquids = bool(law.liquids) and not (law.switches and law.y)
         self._tape, self._narrow = tape, Narrowing(written, tape, whole, descent)
-        self._extras, self.outputs = extras.mixes, self.ratios + 1 + len(extras.mixes)
+        self._extras = extras._replace(quantities=())  # workers get nothing of SymPy
+        self.outputs = 2 * self.ratios + 1 + len(extras.mixes)
         self._squares = new_squares(tape, observed, self.outputs)
         self._linear = _linear_part(sketch, layout)
         self._linear_work = new_workspace(self._linear)
@@ -64,13 +75,14 @@ class Surveyor:
         rows = [*observed[: self.ratios], *(row for row in others if not _is_linear(tape, row))]
         self._blamed = tape._replace(rows=np.array(rows, np.int64))
         self._importance, self._score = np.zeros(len(whole)), np.zeros(tape.variables)
+        self._tighten, self._read, self._blame = Shortcut(), Shortcut(), Shortcut()
 
     def mixes(self, weights: Floats) -> Floats:
-        """Each ln K less their weighted mean, then that mean with ln P, then the extras."""
+        """Each ln K less their weighted mean; that mean and each ln K, with ln P; the extras."""
         count, mixes = self.ratios, np.zeros((self.outputs, len(self._squares.observed)))
         exact = np.round(weights[:count] / weights.sum() * 1024) / 1024
-        mixes[: count + 1, :count] = np.vstack([np.eye(count) - exact, exact])
-        mixes[count + 1 :, count:-1] = self._extras
+        mixes[: 2 * count + 1, :count] = np.vstack([np.eye(count) - exact, exact, np.eye(count)])
+        mixes[2 * count + 1 :, count:-1] = self._extras.mixes
         return mixes
 
     def spread(self, region: Floats, lines: Floats) -> float:
@@ -89,7 +101,9 @@ class Surveyor:
         """Narrow a region by the linear equations alone."""
         box = self._linear_box.copy()
         box[: len(region)] = region
-        is_left = contract(self._linear, box, self._linear_work, _PIVOTS, 1, 1.0)
+        is_left = self._tighten(
+            contract, box, self._linear, box, self._linear_work, _PIVOTS, 1, 1.0
+        )
         region[:] = box[: len(region)]
         return is_left
 
@@ -106,8 +120,8 @@ class Surveyor:
         if not self._narrow(ranges):
             cells.error[cell] = -1.0
             return -1
-        weights = cells.weights[cell]
-        read_lines(self._tape, self._narrow.box, forms, rows, self._squares, mixes, lines, weights)
+        arguments = self._tape, self._narrow.box, forms, rows, self._squares, mixes
+        self._read(read_lines, lines, *arguments, lines, cells.weights[cell])
         cells.scales[cell].T[:] = forms.centre[: len(ranges)], forms.weight[: len(ranges)]
         low, high = ranges.T
         for switch in self._switches:
@@ -119,11 +133,25 @@ class Surveyor:
             cells.error[cell] = score.max() * all(high[self._switches] > 0.5)
             return int(score.argmax()) if score.max() > _NARROWEST else -1
         widths = np.minimum(lines[:, 2] - lines[:, 1], lines[:, 4] - lines[:, 3])
-        cells.error[cell] = widths[: self.ratios].max(initial=0.0)
+        cells.error[cell] = widths[: self.ratios].max(initial=self._unusual(cells, cell))
         relative = (high - low) / np.maximum(np.maximum(-low, high), self._is_fraction + 1e-300)
         relative *= self._can_cut & (relative > _NARROWEST)
-        assign_blame(self._blamed, forms, relative, self._importance, self._score)
+        self._blame(
+            assign_blame, relative, self._blamed, forms, relative, self._importance, self._score
+        )
         return int(self._score.argmax()) if relative.any() else -1
+
+    def _unusual(self, cells: Cells, cell: int) -> float:
+        """Cells near a critical point hardly err in K, but may spoil the heats until refuted."""
+        extras, first = self._extras, 2 * self.ratios + 1
+        if not extras.importance.any():
+            return 0.0
+        lines, reach = cells.lines[cell, first:], np.abs(cells.weights[cell, first:]).sum(axis=1)
+        along = lines[:, :1] / cells.ranges[cell, self.T]
+        low, high = along.min(axis=1) + lines[:, 1] - reach, along.max(axis=1) + lines[:, 2] + reach
+        beyond = np.maximum(extras.usual[:, 0] - low, high - extras.usual[:, 1])
+        errors = extras.importance * np.fmin(beyond, lines[:, 2] - lines[:, 1])
+        return float(np.fmax.reduce(errors, initial=0.0))
 
     def middle(self, ranges: Floats, variable: int) -> float:
         low, high = ranges[variable].tolist()

@@ -22,7 +22,7 @@ from .ties import Ties
 _SLOW = 0.7  # a sweep that leaves this share of the width calls for the smoother
 _SMOOTHED = 1.0  # at most this mean width; wider ranges give it nothing
 _STALLED, _STALLED_WIDE = 0.8, 0.97  # the share that two sweeps leave, below and above that width
-_RESTING, _RESTING_WIDE = 0.8, 0.95
+_SLACK, _SLACK_WIDE = 0.8, 0.95  # the same for one sweep; a stall always follows such a one
 _FIRST_TARGET, _FINEST = 1e-4, 1e-11
 
 
@@ -32,6 +32,10 @@ def can_sweep(chain: Chain) -> bool:
     phases = [*chain.liquid.values(), *chain.vapor.values()]
     heats = {p.molar_heat.args[0] for p in phases if p.departure and isinstance(p.molar_heat, Call)}
     return not (chain.is_reactive or chain.law.switches or any(split_heat(h)[1] for h in heats))
+
+
+def _is_slack(before: float, after: float) -> bool:
+    return after > (_SLACK if after < _SMOOTHED else _SLACK_WIDE) * before
 
 
 class Sweeps:
@@ -110,8 +114,7 @@ class Sweeps:
             self._check()
             self._done += 1
             if self.sites:  # finer covers cost far more than sweeps, so they wait for a slow one
-                slow = _RESTING if widths and widths[-1] < _SMOOTHED else _RESTING_WIDE
-                self.sites.is_refining = done + 1 == most or done > 1 and widths[-1] > slow * widths[-2]
+                self.sites.is_refining = done + 1 == most or (done > 1 and _is_slack(*widths[-2:]))
             if not self._sweep(ranges, is_thorough=self._done % 3 == 0 or self._done < 3):
                 return False
             widths.append(width := mean_width(self.profile))

@@ -5,20 +5,16 @@ Each box has a few offsets in [-1, 1]. A model that does not hold has an error t
 
 import functools
 import math
-from collections.abc import Callable, Sequence
-from typing import Any, cast
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from .._kernels import operations as ops
-from .._kernels import rounding
 from .._kernels.interval import Floats, Indices, Interval, centred
 from .._kernels.tape import Tape
+from .arrays import composite_error, dot_error, sum_bound
 
-# The same allowances, on arrays.
-dot_error, sum_bound, composite_error = cast(
-    list[Callable[..., Floats]], [rounding.dot_error, rounding.sum_bound, rounding.composite_error]
-)
 _DEGREES = {ops.RECIPROCAL: -1.0, ops.SQRT: 0.5, ops.SQUARE: 2.0}
 
 

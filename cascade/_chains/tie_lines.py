@@ -15,8 +15,9 @@ import numpy as np
 from .._kernels.interval import ONE, Floats, Indices, Interval, neg
 from ..enclosures import enclose
 from ..structure import Law
+from .arrays import dot_error
 from .liquids import Liquids, stretched
-from .taylor import Taylor, combination, dot_error, half_tanh
+from .taylor import Taylor, combination, half_tanh
 
 _AT_ONCE = 1000  # pairs
 _MOST_PAIRS = 1_500_000  # at one time; beyond that, the search is given up

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from . import elementary as fn
+from .chain import normalise, over, times
 from .interval import (
     EMPTY,
     ENTIRE,
@@ -42,11 +44,13 @@ class Cells(NamedTuple):
     coldness: Floats  # for each of those, within the region
     offsets: Floats  # [met, output], the same
     noise: Floats  # scratch
+    clipped: Floats  # by variable: the last cell within the region
+    reached: Floats  # and the hull of all so far
 
 
 def new_cells(most: int, variables: int, outputs: int) -> Cells:
     shapes = [*[(most, variables, 2)] * 2, (most, outputs, 5), (most, outputs, variables), (most,)]
-    scratch = np.empty((most, 2)), np.empty((most, outputs, 2)), np.zeros((variables, 2))
+    scratch = np.empty((most, 2)), np.empty((most, outputs, 2)), *np.zeros((3, variables, 2))
     return Cells._make([*map(np.empty, shapes), np.empty(most, np.int64), *scratch])
 
 
@@ -61,6 +65,7 @@ def _clip(cells: Cells, cell: int, region: Floats, T: int, place: int) -> bool:
         (centre, radius), both = load(cells.scales[cell], k), meet(load(ranges, k), load(region, k))
         noise = div(sub(both, point(centre)), point(radius), ENTIRE) if radius > 0.0 else ENTIRE
         store(cells.noise, k, meet(noise, (-1.0, 1.0)))
+        store(cells.clipped, k, both)
     coldness = div(ONE, meet(load(ranges, T), load(region, T)), ENTIRE)
     store(cells.coldness, place, coldness)
     for output, line in enumerate(cells.lines[cell]):
@@ -69,6 +74,25 @@ def _clip(cells: Cells, cell: int, region: Floats, T: int, place: int) -> bool:
         if offset[0] > offset[1]:
             return False
         store(cells.offsets[place], output, offset)
+    return True
+
+
+@inner
+def _balance(cells: Cells, cell: int, place: int, count: int, pressure: Interval) -> bool:
+    """Narrow the clipped cell's two phases by its own K values. False if they cannot hold."""
+    x, y, K = cells.clipped[:count], cells.clipped[count + 1 : 2 * count + 1], cells.noise
+    for i in range(count):
+        line, offset = cells.lines[cell, count + 1 + i], load(cells.offsets[place], count + 1 + i)
+        logs = add(mul(point(line[0]), load(cells.coldness, place)), offset)
+        store(K, i, over(fn.exp(meet(logs, (line[3], line[4]))), pressure))
+    for _ in range(2):
+        for i in range(count):
+            if not narrow(y, i, times(load(K, i), load(x, i))):
+                return False
+            if K[i, 0] > 0.0 and not narrow(x, i, over(load(y, i), load(K, i))):
+                return False
+        if not (normalise(x) and normalise(y)):
+            return False
     return True
 
 
@@ -110,16 +134,18 @@ def gather(cells: Cells, used: int, region: Floats, T: int, lines: Floats) -> in
 
     They are listed in `met`. Returns their number.
     """
-    count = 0
+    count, has_ratios, pressure = 0, len(lines) > 2 * T, load(region, len(region) - 1)
+    for k in range(len(region)):
+        store(cells.reached, k, EMPTY)
     for cell in range(used):
-        if cells.error[cell] >= 0.0 and _clip(cells, cell, region, T, count):
+        is_met = cells.error[cell] >= 0.0 and _clip(cells, cell, region, T, count)
+        if is_met and (not has_ratios or _balance(cells, cell, count, T, pressure)):
             cells.met[count] = cell
             count += 1
+            for k in range(len(region)):
+                store(cells.reached, k, hull(load(cells.reached, k), load(cells.clipped, k)))
     for k in range(len(region) if count else 0):
-        reached = EMPTY
-        for cell in cells.met[:count]:
-            reached = hull(reached, load(cells.ranges[cell], k))
-        narrow(region, k, reached)
+        narrow(region, k, load(cells.reached, k))
     for output, line in enumerate(lines[: len(lines) if count else 0]):
         line[0] = _pooled_slope(cells, count, output)
         (line[1], line[2]), (line[3], line[4]) = _join(cells, count, output, line[0])
