@@ -21,7 +21,7 @@ from .surveyor import NO_EXTRAS, Extras, Surveyor
 _WHOLE_CELLS, _WHOLE_FLOOR = 4000, 0.01
 _LIQUID_CELLS, _LIQUID_FLOOR = 40_000, 0.01
 _WIDE_CELLS, _SMALL_CELLS, _FEW_CELLS, _MOST_COVERS = 1500, 60, 8, 400
-_NEWTON_STEPS, _WITHIN_NEWTON, _SETTLED = 4, 2e-3, 1e-10
+_NEWTON_STEPS, _STILL_WIDE, _WITHIN_NEWTON, _SETTLED = 4, 0.05, 2e-3, 1e-10
 _SHRUNK, _PADDED = 0.6, 1.3  # sizes beside a tray's: of a cover that is too large, and of a new one
 
 
@@ -165,6 +165,8 @@ class NarrowSites(Sites):
 
     def _narrow(self, k: int, regions: Floats) -> bool:
         region, surveyor = regions[k], self._surveyor
+        if np.diff(region[: surveyor.T]).max() > _STILL_WIDE:  # a sharp split magnifies its tears
+            return True
         for _ in range(_NEWTON_STEPS):
             before = self._size(region)
             if not surveyor.contract(region):
