@@ -79,6 +79,11 @@ FAULTS = {
         {"(sympy.Rational(a) - b)": "(b - sympy.Rational(a))"},
         ["test_coupled_columns.py::test_the_balances_around_a_coupling_keep_its_state"],
     ),
+    "no plane in the departures": (
+        "cascade/_chains/saturated.py",
+        {"slopes, self._planes[side], profile": "slopes, 0.9 * self._planes[side], profile"},
+        ["test_sweeps.py::test_the_sweeps_keep_a_state_of_real_fluids"],
+    ),
     "no error in the atlas": (
         "cascade/_kernels/march.py",
         {"load(fit.offsets, output) if is_known": "point(fit.offsets[output, 0]) if is_known"},

@@ -34,10 +34,17 @@ def log_fugacities(phase, kelvin, pascal, z):
     return np.log(z) + phase.to(T=float(kelvin), P=float(pascal), zs=list(z)).lnphis()
 
 
+def the_only_state(column):
+    result = solve_all(column)
+    assert result.complete and len(result.solutions) == 1
+    return result.solutions[0]
+
+
+@pytest.mark.parametrize("find", [solve, pytest.param(the_only_state, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", ["peng_robinson_5", "peng_robinson_5_enthalpy"])
-def test_a_column_of_light_ends(name):
+def test_a_column_of_light_ends(name, find):
     (expected,) = published("cascades")[name]["states"]
-    state = solve(
+    state = find(
         fluids.peng_robinson_5("enthalpy" if "enthalpy" in name else "constant_molar_overflow")
     )
     assert state.proved and "Peng-Robinson" in str(state)
@@ -52,7 +59,8 @@ def test_a_column_of_light_ends(name):
 )
 def test_each_stage_is_in_equilibrium_by_chedl(name):
     column = getattr(fluids, name)()
-    state, (liquid, gas, _) = solve(column), peer_phases(column.mixture)
+    find = solve if name in ("deethanizer", "absorber") else the_only_state
+    state, (liquid, gas, _) = find(column), peer_phases(column.mixture)
     for kelvin, x, y in zip(state.T, state.x, state.y, strict=True):
         at = kelvin, column.parameters["pressure"]
         assert log_fugacities(liquid, *at, x) == pytest.approx(

@@ -15,7 +15,7 @@ from cascade._chains import formulas
 from cascade._chains.parts import Plant
 from cascade._chains.sweeps import Sweeps
 from cascade._kernels.remainders import narrow_remainders, new_pieces
-from cascade.models import Column, Feed
+from cascade.models import Column, Feed, SideDraw
 from cascade.thermo import Mixture
 
 from .helpers import assert_among, published
@@ -47,19 +47,29 @@ def test_five_components_by_unifac():
     assert_among(solve(column), result)
 
 
+def test_a_wide_boiling_column_with_enthalpy_balances():
+    """Its flows are bounded only if boiling liquids are known to have less heat than vapours."""
+    fed = {"methane": 5, "ethane": 35, "propane": 30, "butane": 20, "pentane": 10}
+    given = {"condenser": "partial", "reflux_ratio": 2, "distillate": 38, "energy": "enthalpy"}
+    column = Column(Mixture.from_names(fed, "ideal"), 12, 25e5, Feed(6, fed), **given)
+    result = solve_all(column, max_boxes=300)
+    assert result.complete
+    assert_among(solve(column), result)
+
+
 def setting_of(column):
     parts = Plant(column.guide.structure(), column._system()).parts()
     return next(setting for part in parts for setting in part.settings)
 
 
-def assert_sweeps_keep(column, state, rng):
+def assert_sweeps_keep(column, state, rng, reaches=(1e9, 1.0, 0.1, 1e-2, 1e-4)):
     """From boxes of any size that hold a proved state. Returns the narrowest outcome's width."""
     system = column._system()
     sweeps = Sweeps(setting_of(column), lambda: None)
     sweeps.is_covering = True
     low, high = np.array([state.bounds(name) for name in system.names]).T
     narrowest = np.inf
-    for reach in (1e9, 1.0, 0.1, 1e-2, 1e-4):
+    for reach in reaches:
         below, above = reach * rng.random((2, len(low))) ** 3 * np.abs(high)
         box = np.column_stack([low - below, high + above]).clip(*system.domain.T[..., None])
         with np.errstate(all="ignore"):
@@ -90,6 +100,40 @@ def test_the_sweeps_keep_a_state_with_any_options(seeds):
             state = solve(column := Column(mixture, stages, **options), time_limit=20)
             widths.append(assert_sweeps_keep(column, state, np.random.default_rng(seed)))
     assert len(widths) > len(seeds) / 2 and np.median(widths) < 1e-3
+
+
+def real_column(seed):
+    """Four components with departures from the ideal heats, and some options that change those."""
+    rng = random.Random(seed)
+    names = ["methane", "ethane", "propane", "isobutane", "butane", "pentane"]
+    if seed % 4 == 3:
+        mixture, pascal = Mixture.from_names(POLAR, "Wilson", vapor="real"), 4e5
+    else:
+        first, eos = rng.randint(0, 2), rng.choice(["PR", "SRK"])
+        mixture, pascal = (
+            Mixture.from_names(names[first : first + 4], eos=eos),
+            rng.uniform(8e5, 2e6),
+        )
+    options = [
+        {},
+        {"efficiency": 0.7},
+        {"subcooling": 5.0},
+        {"condenser": "partial", "side_draws": [SideDraw(3, 0.2)]},
+        {"reboiler": "total"},
+    ][seed % 5]
+    feed = Feed(2, [rng.uniform(0.3, 1) for _ in range(4)], vapor_fraction=rng.choice([0, 0.4]))
+    pressures = np.linspace(pascal, 1.05 * pascal, 4).tolist() if seed % 3 == 1 else pascal
+    given = {"reflux_ratio": rng.uniform(1, 4), "distillate": 0.45 * sum(feed.flows)}
+    return Column(mixture, 4, pressures, feed, energy="enthalpy", **given, **options)
+
+
+@pytest.mark.parametrize(
+    "seeds, widest", [(range(4), 0.1), pytest.param(range(4, 24), 1e9, marks=pytest.mark.slow)]
+)
+def test_the_sweeps_keep_a_state_of_real_fluids(seeds, widest):
+    for seed in seeds:
+        state, rng = solve(column := real_column(seed)), np.random.default_rng(seed)
+        assert assert_sweeps_keep(column, state, rng, (widest, 0.02, 1e-4)) < 1e-3, seed
 
 
 @pytest.mark.parametrize("activity", ["UNIFAC", "Dortmund", "NRTL", "Wilson"])
