@@ -96,7 +96,7 @@ class Properties:
         edges = np.unique(np.clip([*span, *inside, *(first / _MARGINS), *(last * _MARGINS)], *span))
         ends = np.column_stack([edges[:-1], edges[1:]])
         for side, trays, curves in heats:
-            lines = (formulas.lines_on(own, ends) for own in (ratios.curves, curves))
+            lines = formulas.lines_on(ratios.curves, ends), formulas.lines_on(curves, ends)
             self._slabs.append((new_slabs(ends, *lines, len(profile.K)), side or LIQUID, trays))
         for curves in [table.curves for table in heats if table.side == LIQUID][:1]:
             origin = formulas.values_at(curves, boiling.mean(axis=1)).diagonal()

@@ -107,7 +107,7 @@ def _stand_in(
     """A polynomial of (*fractions, T) for a heat that is linear in the fractions, and the range of
     what it leaves out. Unlike the heat, it is defined everywhere, so one cover serves all trays."""
     (*z, T, _), span = formula.signature, tuple(coldness)
-    kelvins = np.linspace(*(1.0 / coldness), _SAMPLES)
+    kelvins = np.linspace(1.0 / coldness[0], 1.0 / coldness[1], _SAMPLES)
     heats = formulas.values_at(formulas.heats(setting, formula, span).curves, 1.0 / kelvins)
     is_known, centre = np.isfinite(heats).all(axis=1), round(kelvins.mean())
     powers = np.vander(kelvins[is_known] - centre, _DEGREE + 1)
