@@ -47,15 +47,15 @@ def peng_robinson_5(energy: str = "constant_molar_overflow") -> Column:
 def _cubic(fed: dict[str, float], stages: int, bar: float, **more: Any) -> Column:
     feed = Feed(more.pop("stage", stages // 2), fed, vapor_fraction=more.pop("vapor", None))
     mixture = Mixture.from_names(fed, eos="PR", kij=more.pop("kij", None))
-    return Column(mixture, stages, 1e5 * bar, feed, energy="enthalpy", **more)
+    return Column(mixture, stages, 1e5 * bar, feed, **{"energy": "enthalpy"} | more)
 
 
 depropanizer = functools.partial(_cubic, _LPG, 30, 17, reflux_ratio=3, distillate=40)
 
 
-def deethanizer() -> Column:
+def deethanizer(energy: str = "enthalpy") -> Column:
     fed = {"methane": 5.0, "ethane": 35.0, "propane": 30.0, "butane": 20.0, "pentane": 10.0}
-    return _cubic(fed, 20, 25, condenser="partial", reflux_ratio=2, distillate=40)
+    return _cubic(fed, 20, 25, condenser="partial", energy=energy, reflux_ratio=2, distillate=40)
 
 
 def propylene_splitter() -> Column:
@@ -94,6 +94,7 @@ PROBLEMS: dict[str, tuple[Callable[[], Model], float]] = {
     "the same with enthalpy balances": (functools.partial(peng_robinson_5, "enthalpy"), 1),
     "depropanizer, 4 components": (depropanizer, 3),
     "de-ethaniser, 5 components": (deethanizer, 3),
+    "the same with constant molar overflow": (lambda: deethanizer("constant_molar_overflow"), 3),
     "absorber at 28 bar, 5 components": (absorber, 3),
     "propylene splitter, 150 stages": (propylene_splitter, 3),
     "air column, 30 stages": (air_column, 3),
