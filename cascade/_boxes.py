@@ -6,6 +6,8 @@ import numpy as np
 
 from ._types import Floats
 
+_OUTWARD = np.array([-np.inf, np.inf])
+
 
 def middle(intervals: Floats) -> Floats:
     return 0.5 * intervals[:, 0] + 0.5 * intervals[:, 1]
@@ -17,8 +19,9 @@ def widths(intervals: Floats) -> Floats:
 
 def padded(intervals: Floats, margin: Floats | float) -> Floats:
     """The intervals with at least `margin` added on each side."""
-    lower = np.nextafter(intervals[:, 0] - margin, -np.inf)
-    return np.column_stack([lower, np.nextafter(intervals[:, -1] + margin, np.inf)])
+    wider = np.empty((len(intervals), 2))
+    wider[:, 0], wider[:, 1] = intervals[:, 0] - margin, intervals[:, -1] + margin
+    return np.nextafter(wider, _OUTWARD, out=wider)
 
 
 def overlap(a: Floats, b: Floats) -> Any:
@@ -27,4 +30,4 @@ def overlap(a: Floats, b: Floats) -> Any:
 
 
 def joined(a: Floats, b: Floats) -> Floats:
-    return np.column_stack([np.minimum(a[:, 0], b[:, 0]), np.maximum(a[:, 1], b[:, 1])])
+    return np.where(_OUTWARD < 0.0, np.minimum(a, b), np.maximum(a, b))

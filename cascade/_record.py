@@ -1,7 +1,7 @@
 """The plain contents of a result."""
 
 import operator
-from dataclasses import astuple, dataclass, field
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ._compile.definition import Fingerprint
@@ -19,7 +19,7 @@ class Stats:
     boxes_at_tolerance: int = 0  # counted by the paper's methods: those that it would report
 
     def __add__(self, other: "Stats") -> "Stats":
-        return Stats(*map(operator.add, astuple(self), astuple(other)))
+        return Stats(*map(operator.add, vars(self).values(), vars(other).values()))
 
 
 @dataclass(repr=False, eq=False)

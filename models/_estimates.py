@@ -1,7 +1,7 @@
 """Rough numbers to start the local solver from. Nothing here is proved."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,21 +18,22 @@ from ._numeric import numeric
 _REAL_ROUNDS = 30
 
 
-def log_vapor_pressures(mixture: Mixture, present: Iterable[object], temperature: float) -> Floats:
-    """Minus infinity for the components that are not `present`."""
-    pairs = zip(mixture.components, present, strict=True)
-    formulas = tuple(c._log_vapor_pressure() if has else -sympy.oo for c, has in pairs)
-    return np.array(numeric((T,), *formulas)(temperature))
-
-
 def volatilities(mixture: Mixture, x: Floats, temperature: float, pressure: float) -> Floats:
     """K of the components that are present in x, and 0 for the others."""
-    if mixture.relative_volatility:
-        return np.array(mixture.relative_volatility) / (x @ mixture.relative_volatility)
     if mixture._fluid:
         return _real_volatilities(mixture, x, temperature, pressure)
-    logs = mixture._log_gamma_values(x, temperature) + log_vapor_pressures(mixture, x, temperature)
-    return np.exp(logs) / pressure
+    return _ideal_volatilities(mixture, x)(temperature, pressure)
+
+
+def _ideal_volatilities(mixture: Mixture, x: Floats) -> Callable[[float, float], Floats]:
+    """Under an ideal vapour, as a function of temperature and pressure."""
+    if alpha := mixture.relative_volatility:
+        return lambda *_: np.array(alpha) / (x @ alpha)
+    pairs = zip(mixture.components, x, strict=True)
+    logs = numeric((T,), *(c._log_vapor_pressure() if has else -sympy.oo for c, has in pairs))
+    return lambda kelvin, pascal: (
+        np.exp(mixture._log_gamma_values(x, kelvin) + logs(kelvin)) / pascal
+    )
 
 
 def _real_volatilities(mixture: Mixture, x: Floats, temperature: float, pressure: float) -> Floats:
@@ -93,7 +94,7 @@ def estimate_flash(
 
     def phases(unknown: float) -> tuple[Floats, Floats]:
         kelvin, pascal, vapor = conditions(unknown)
-        K = correction * volatilities(mixture._rough, x, kelvin, pascal)
+        K = correction * rough(kelvin, pascal)
         liquid = np.divide(z, 1.0 - vapor + vapor * K, out=np.zeros_like(z), where=z > 0)
         return liquid, K * liquid
 
@@ -103,6 +104,7 @@ def estimate_flash(
 
     x, correction = z if liquid is None else liquid, np.ones(len(z))
     for _ in range(_REAL_ROUNDS if mixture._fluid else 1 if share == 0.0 else rounds):
+        rough = _ideal_volatilities(mixture._rough, x)
         unknown = _rising_root(excess, *ends)
         x, y = (phase / phase.sum() for phase in phases(unknown))
         if mixture._fluid:
@@ -121,13 +123,13 @@ def _corrected(
     """The true K over the rough ones. Where a phase has no root, they move it towards one."""
     state, cubic = conditions[:2], mixture._cubic
     if cubic:
-        (liquid, _), (vapor, is_liquid) = (
-            cubic.density("liquid", x, *state),
-            cubic.density("vapor", y, *state),
-        )
-        if is_liquid or liquid < max(vapor + cubic.cutoff, 0.8 * cubic.critical_packing):
-            return last * (0.97 if vapor > cubic.critical_packing else 1.03)
-    logs = mixture._liquid_logs(x, *state) - mixture._vapor_logs(y, *state)
+        liquid, vapor = cubic.root("liquid", x, *state), cubic.root("vapor", y, *state)
+        thinnest = max(vapor.packing + cubic.cutoff, 0.8 * cubic.critical_packing)
+        if vapor.is_liquid or liquid.packing < thinnest:
+            return last * (0.97 if vapor.packing > cubic.critical_packing else 1.03)
+        logs = liquid.log_coefficients - vapor.log_coefficients
+    else:
+        logs = mixture._liquid_logs(x, *state) - mixture._vapor_logs(y, *state)
     rough = volatilities(mixture._rough, x, *state)
     return np.divide(np.exp(logs), rough, out=np.ones(len(x)), where=rough > 0.0)
 

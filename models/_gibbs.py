@@ -129,10 +129,10 @@ class Phases:
         if not cubic:
             return self
         rows = zip(self.kinds, self.x, strict=True)
-        found = [cubic.density(kind, x, self.T, self.pressure) for kind, x in rows]
-        marks = np.column_stack([self.x, [packing for packing, _ in found]])
+        found = [cubic.root(kind, x, self.T, self.pressure) for kind, x in rows]
+        marks = np.column_stack([self.x, [root.packing for root in found]])
         order = np.argsort(marks[:, -1])
-        amounts, has_vapor = self.amounts[order], not found[order[0]][1]
+        amounts, has_vapor = self.amounts[order], not found[order[0]].is_liquid
         if len(self) > 1 and np.abs(marks[order[0]] - marks[order[1]]).max() < SAME_PHASE:
             amounts = np.vstack([amounts[0] + amounts[1], amounts[2:]])
         return replace(self, amounts=amounts, has_vapor=has_vapor)

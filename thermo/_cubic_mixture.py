@@ -25,6 +25,12 @@ _THINNEST_LIQUID = 0.75  # of the critical packing
 _FREE_VOLUMES = 0.1, 1.1  # that of a vapour is at least 0.139, and at most 1
 
 
+class RootValues(NamedTuple):
+    log_coefficients: Floats
+    packing: Any
+    is_liquid: Any  # whether it can be nothing else
+
+
 class _Mixed(NamedTuple):
     """In units of the largest b, and of RT. A cohesion is sqrt(a) / b, which differs little between
     like molecules. Formulas in it keep ranges narrow, where those in a and b cancel large terms."""
@@ -150,20 +156,16 @@ class CubicMixture:
         packing = _extreme_root(np.array(cubic, float), phase == "liquid")
         return mixed, theta, B, B / packing
 
-    def log_coefficient_values(self, phase: str, x: Floats, kelvin: Any, pascal: Any) -> Floats:
-        """Like the two below, for all components, each a row of x."""
-        mixed, _, B, Z = self._solved(phase, x, kelvin, pascal)
-        root = B / Z, Z, np.log(Z - B)
-        return np.array(self._log_coefficients(range(len(x)), mixed, root, np.log))
+    def root(self, phase: str, x: Floats, kelvin: Any, pascal: Any) -> RootValues:
+        """Like `inner_values`, for all components, each a row of x."""
+        mixed, theta, B, Z = self._solved(phase, x, kelvin, pascal)
+        logs = self._log_coefficients(range(len(x)), mixed, (B / Z, Z, np.log(Z - B)), np.log)
+        is_liquid = (self.critical_packing < B / Z) & (theta > self._critical_theta)
+        return RootValues(np.array(logs), B / Z, is_liquid)
 
     def inner_values(self, phase: str, x: Floats, kelvin: Any, pascal: Any) -> list[Any]:
         mixed, _, B, Z = self._solved(phase, x, kelvin, pascal)
         return [mixed.covolume, B / Z if phase == "liquid" else Z - B]
-
-    def density(self, phase: str, x: Floats, kelvin: Any, pascal: Any) -> tuple[Any, Any]:
-        """The packing, and whether that root can only be a liquid."""
-        _, theta, B, Z = self._solved(phase, x, kelvin, pascal)
-        return B / Z, (self.critical_packing < B / Z) & (theta > self._critical_theta)
 
 
 def _mean(weights: Sequence[float], x: Any) -> Any:

@@ -362,7 +362,7 @@ class Mixture:
     def _liquid_logs(self, x: NDArray[np.float64], kelvin: Any, pascal: Any) -> NDArray[np.float64]:
         """The same, or ln phi under an equation of state."""
         if self._cubic:
-            return self._cubic.log_coefficient_values("liquid", x, kelvin, pascal)
+            return self._cubic.root("liquid", x, kelvin, pascal).log_coefficients
         return self._log_gamma_values(x, kelvin)
 
     def _vapor_logs(
@@ -370,7 +370,7 @@ class Mixture:
     ) -> NDArray[np.float64]:
         """What stands for those in one vapour. It is 0 for components that are absent."""
         if self._cubic:
-            return self._cubic.log_coefficient_values("vapor", y, kelvin, pascal)
+            return self._cubic.root("vapor", y, kelvin, pascal).log_coefficients
         present, logs = np.flatnonzero(y).tolist(), np.zeros(len(self))
         logs[present] -= _numeric((P,), *map(self._standard, present))(pascal, kelvin)
         if self._real_vapor:

@@ -12,23 +12,31 @@ from .._kernels.tape import Tape
 
 def incidence(tape: Tape) -> csr_array:
     """By constraint, the noise symbols in its form. The variables are the first symbols."""
-    shape = len(tape.op), tape.symbols
-    return csr_array((np.ones(len(tape.symbol)), tape.symbol, tape.start), shape)[tape.rows]
+    starts, counts = tape.start[tape.rows], np.diff(tape.start)[tape.rows]
+    pointer = np.append(0, np.cumsum(counts))
+    symbols = tape.symbol[np.repeat(starts - pointer[:-1], counts) + np.arange(pointer[-1])]
+    return csr_array((np.ones(len(symbols)), symbols, pointer), (len(tape.rows), tape.symbols))
 
 
-def find_hubs(uses: csr_array, known: Iterable[int] = ()) -> Indices:
-    """The known columns, and those with far more neighbours than is usual, as tears have."""
-    neighbours = np.diff((uses.T @ uses).tocsr().indptr)
+def links_of(tape: Tape) -> csr_array:
+    """The pairs of noise symbols that share a constraint."""
+    uses = incidence(tape)
+    return uses.T.tocsr() @ uses
+
+
+def find_hubs(links: csr_array, known: Iterable[int] = ()) -> Indices:
+    """The known symbols, and those with far more neighbours than is usual, as tears have."""
+    neighbours = np.diff(links.indptr)
     is_hub = neighbours > 3.0 * np.median(neighbours) + 4.0
     is_hub[list(known)] = True
     return np.flatnonzero(is_hub)
 
 
-def band_order(uses: csr_array, hubs: Indices) -> Indices:
-    """The columns, such that those of one row are close together, and the hubs come last."""
-    local = np.setdiff1d(np.arange(uses.shape[1]), hubs)
+def band_order(links: csr_array, hubs: Indices) -> Indices:
+    """The symbols, such that linked ones are close together, and the hubs come last."""
+    local = np.delete(np.arange(links.shape[0]), hubs)
     if len(local) == 0:
         return hubs
-    links = (uses[:, local].T @ uses[:, local]).tocsr()
-    order = local[reverse_cuthill_mckee(links, symmetric_mode=True)]
-    return np.concatenate([order, hubs])
+    among = links[local][:, local] if len(hubs) else links
+    order = reverse_cuthill_mckee(among.sorted_indices(), symmetric_mode=True)
+    return np.concatenate([local[order], hubs])

@@ -18,6 +18,8 @@ def add_totals(draft: Draft, box: Floats) -> None:
     to the draft's equations if no such product is left. It holds at every solution in the box."""
     rows = [draft.terms(row) for row in draft.equations]
     planes = [row for row in rows if _is_summation(row, draft.variables)]
+    if not planes:
+        return
     plane_of = {v: k for k, plane in enumerate(planes) for v in plane}
     products: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)  # by flow and plane
     alike = defaultdict(list)

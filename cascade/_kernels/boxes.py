@@ -14,6 +14,15 @@ def is_narrow(box: Floats, share: float, floor: Floats) -> bool:
 
 
 @kernel
+def has_tiny_top(box: Floats, size: float) -> bool:
+    """Whether the upper end of some range is nearer to zero than `size`."""
+    for i in range(len(box)):  # noqa: SIM110
+        if abs(box[i, 1]) < size:
+            return True
+    return False
+
+
+@kernel
 def relative_widths(
     box: Floats, extent: Floats, finest: float, floor: Floats, relative: Floats
 ) -> None:

@@ -11,6 +11,7 @@ from .._compile.system import System
 from .._kernels.evaluate import differentiate, evaluate
 from .._kernels.floats import new_sample, sample_gradients, sample_values
 from .._kernels.interval import Floats
+from .._kernels.shortcut import Shortcut
 from .linear import Orderings, orderings_of
 
 LinearSolver = Callable[[Floats], Floats]
@@ -35,20 +36,22 @@ class Function:
         self._gradient = np.zeros((len(system.tape.symbol), 2))
         self._scratch = np.zeros((self.size, 2))
         self._square = system.tape.rows[: self.size]
+        self._evaluate, self._differentiate = Shortcut(), Shortcut()
         # The size of a change that matters in a variable that is zero.
         self.typical = np.minimum(np.maximum(-system.domain[:, 0], system.domain[:, 1]), 1.0)
 
     def at(self, x: Floats) -> bool:
         """Evaluate at a point or on a box. False if something is undefined all over it."""
         self.nodes[: self.size] = x[:, None] if x.ndim == 1 else x
-        return evaluate(self.system.tape, self.nodes)
+        return bool(self._evaluate(evaluate, self.nodes, self.system.tape, self.nodes))
 
     def residuals(self) -> Floats:
         return self.nodes[self._square]
 
     def jacobian(self) -> Floats | None:
         """The nonzeros as intervals, row by row. None unless everything is smooth."""
-        smooth = differentiate(self.system.tape, self.nodes, self._gradient, self._scratch)
+        arguments = self.system.tape, self.nodes, self._gradient, self._scratch
+        smooth = self._differentiate(differentiate, self.nodes, *arguments)
         nonzeros = self._gradient[self.system.pattern.entry]
         return nonzeros if smooth and np.isfinite(nonzeros).all() else None
 
@@ -108,12 +111,13 @@ class RoughFunction:
         self._sample = new_sample(self._tape)
         self._square = self._tape.rows[: function.size]
         self._is_sampled = False
+        self._values, self._gradients = Shortcut(), Shortcut()
 
     def at(self, x: Floats) -> Floats | None:
         """The residuals, or None if they are undefined."""
         function, sample = self._function, self._sample
         sample.value[: function.size] = x
-        self._is_sampled = sample_values(self._tape, sample)
+        self._is_sampled = self._values(sample_values, sample.value, self._tape, sample)
         if self._is_sampled:
             return sample.value[self._square]
         return middle(function.residuals()) if function.at(x) else None
@@ -130,4 +134,5 @@ class RoughFunction:
             return None if slopes is None else middle(slopes)
         wanted = self._function.system.pattern.entry
         nonzeros = np.empty(len(wanted))
-        return nonzeros if sample_gradients(self._tape, self._sample, wanted, nonzeros) else None
+        arguments = self._tape, self._sample, wanted, nonzeros
+        return nonzeros if self._gradients(sample_gradients, nonzeros, *arguments) else None

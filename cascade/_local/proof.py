@@ -96,4 +96,5 @@ def _growth(times: Defect, first: Floats) -> float:
         if not is_smaller.any():
             break  # the spectral radius is at least 1, so no weights will do
         weights = image + 1e-3 * first
-    return float(np.nan_to_num(np.median(ratios), nan=np.inf).clip(1.0))
+    ratios.sort()  # NaN comes last
+    return np.inf if np.isnan(ratios[-1]) else max(float(ratios[len(ratios) // 2]), 1.0)

@@ -1,14 +1,16 @@
 """A second-order contractor for sparse systems that are too large for a dense tableau."""
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from .._compile.band import band_order, find_hubs, incidence
+from .._compile.band import band_order, find_hubs, links_of
 from .._compile.system import System
 from .._kernels.bands import read_ranges, write_rows
-from .._kernels.contract import Step, Workspace, new_workspace, shrinkage
+from .._kernels.contract import Step, new_workspace, shrinkage
 from .._kernels.interval import Floats
 from .._kernels.jit import compile_for
 from .._kernels.linear_rows import Rows
+from .._kernels.shortcut import Shortcut
 from .._kernels.smoother import new_smoother, smooth
 from .._kernels.tape import Tape
 from .contractors import PROPAGATION, Cheap
@@ -19,24 +21,23 @@ MOST_SYMBOLS = 5000  # memory and time grow with their square
 class Smoothing:
     """Combines the rows of a tape's relaxation along their band, once for each variable."""
 
-    def __init__(self, tape: Tape, work: Workspace) -> None:
-        self._tape, self._work = tape, work
+    def __init__(self, tape: Tape, links: csr_array) -> None:
+        self._tape, self._work = tape, (work := new_workspace(tape))
         self._linearise = Cheap(tape, work, (*PROPAGATION, Step.AFFINE, Step.BACKWARD), 1, 0.0)
-        uses = incidence(tape)
-        self._place = np.argsort(band_order(uses, find_hubs(uses)))
-        links = (uses.T @ uses).tocoo()
-        first = np.arange(tape.symbols)
-        np.minimum.at(first, self._place[links.row], self._place[links.col])
+        self._place = np.argsort(band_order(links, find_hubs(links)))
+        first, entries = np.arange(tape.symbols), np.diff(tape.start)[tape.rows].sum()
+        np.minimum.at(first, self._place.repeat(np.diff(links.indptr)), self._place[links.indices])
         reach = np.arange(tape.symbols) - first
         self.multiplications = int(reach.sum() * (2 * tape.variables + np.median(reach)))
         self._rows = Rows(
             ranges=np.zeros((tape.symbols, 2)),
             counts=np.zeros(2, np.int64),
             pointer=np.zeros(len(tape.rows) + 1, np.int64),
-            column=np.zeros(uses.nnz, np.int64),
-            slope=np.zeros(uses.nnz),
+            column=np.zeros(entries, np.int64),
+            slope=np.zeros(entries),
             limits=np.zeros((len(tape.rows), 2)),
         )
+        self._write, self._smooth, self._read = Shortcut(), Shortcut(), Shortcut()
         self._smoother = new_smoother(tape.symbols, self._place[: tape.variables].copy())
 
     def load_kernels(self) -> None:
@@ -49,9 +50,10 @@ class Smoothing:
         tape, forms, rows = self._tape, self._work.forms, self._rows
         if not self._linearise(box):
             return False
-        write_rows(tape, box, forms, self._work.rows, self._place, rows)
-        return smooth(rows, self._smoother) and read_ranges(
-            tape, box, forms, self._place, rows.ranges
+        self._write(write_rows, box, tape, box, forms, self._work.rows, self._place, rows)
+        return bool(
+            self._smooth(smooth, box, rows, self._smoother)
+            and self._read(read_ranges, box, tape, box, forms, self._place, rows.ranges)
         )
 
 
@@ -64,7 +66,7 @@ class Banded:
 
     def __init__(self, system: System, rounds: int = 8, enough: float = 0.1) -> None:
         self._system, self._rounds, self._enough = system, rounds, enough
-        self._smoothing = Smoothing(system.tape, new_workspace(system.tape))
+        self._smoothing = Smoothing(system.tape, links_of(system.tape))
         self.load_kernels = self._smoothing.load_kernels
 
     def __call__(self, ranges: Floats) -> bool:

@@ -113,7 +113,7 @@ class GeneralSpace(Space):
             score = self._blame(relative) * self._weights
             self._follow_structure(box, score)
         order = (-score).argsort()
-        return order if relative.all() else order[relative[order] > 0.0]
+        return order[relative[order] > 0.0]
 
     def _follow_structure(self, box: Floats, score: Floats) -> None:
         """Put a tear first, or else the worst variable of the first block that is still wide.

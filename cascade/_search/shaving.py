@@ -1,9 +1,9 @@
 """Prepares a tape for shaving, and shaves its boxes."""
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from .._boxes import widths
-from .._compile.band import incidence
 from .._kernels.interval import EMPTY, Floats, Indices
 from .._kernels.shave import Shaver, shave
 from .._kernels.tape import Tape, new_forms
@@ -15,13 +15,15 @@ _MOST_TERMS = 400_000  # in the propagations from one slice of each variable, in
 
 
 class Shaving:
-    def __init__(self, tape: Tape, order: Indices, extent: Floats) -> None:
+    """`links` has the pairs of variables that share a constraint."""
+
+    def __init__(self, tape: Tape, links: csr_array, order: Indices, extent: Floats) -> None:
         self._order, self._extent = order, extent
         roots = _tree_roots(tape)
         self._nodes = np.argsort(roots, kind="stable")
         self._tape = _reordered(tape, self._nodes)
         self._forms = new_forms(tape)
-        self._shaver = _new_shaver(self._tape, roots[self._nodes], tape)
+        self._shaver = _new_shaver(self._tape, roots[self._nodes], links)
         self._widest = 0.0
         self.price = 0.0  # the gain that the last call had to make
 
@@ -63,7 +65,7 @@ def _reordered(tape: Tape, nodes: Indices) -> Tape:
     )
 
 
-def _new_shaver(tape: Tape, roots: Indices, original: Tape) -> Shaver:
+def _new_shaver(tape: Tape, roots: Indices, links: csr_array) -> Shaver:
     """Each tree of nodes is a segment."""
     nodes, size = len(tape.op), tape.variables
     start = np.append(size + np.unique(roots[size:], return_index=True)[1], nodes)
@@ -75,8 +77,6 @@ def _new_shaver(tape: Tape, roots: Indices, original: Tape) -> Shaver:
     pairs = np.append(using[is_outside] * nodes + used, segment[shared] * nodes + shared)
     owner, port = np.divmod(np.unique(pairs), nodes)
     by_node = np.argsort(port, kind="stable")
-    uses = incidence(original)[:, :size]
-    links = (uses.T @ uses).tocsr()
     return Shaver(
         start=start,
         first_port=np.searchsorted(owner, np.arange(len(start))),
@@ -84,7 +84,7 @@ def _new_shaver(tape: Tape, roots: Indices, original: Tape) -> Shaver:
         first_user=np.searchsorted(port[by_node], np.arange(nodes + 1)),
         user=owner[by_node],
         first_neighbour=links.indptr.astype(np.int64),
-        neighbour=links.indices.astype(np.int64),
+        neighbour=links.sorted_indices().indices.astype(np.int64),
         trial=np.zeros((nodes, 2)),
         before=np.zeros(len(port)),
         lists=np.zeros((4, len(port) + nodes), np.int64),

@@ -7,13 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .._boxes import widths
-from .._compile.band import band_order, find_hubs, incidence
+from .._compile.band import band_order, find_hubs, incidence, links_of
 from .._compile.draft import Draft
 from .._compile.envelopes import add_envelopes
 from .._compile.tearing import tear
 from .._compile.totals import add_totals
 from .._compile.windows import are_tears, find_windows
-from .._kernels.contract import new_workspace
 from .._kernels.interval import Floats, Indices
 from .._kernels.tape import Tape, new_box
 from .banded import MOST_SYMBOLS, Smoothing
@@ -34,7 +33,9 @@ def is_sparse(tape: Tape) -> bool:
     if not _FEWEST_VARIABLES <= tape.variables <= tape.symbols <= MOST_SYMBOLS:
         return False
     uses = incidence(tape)
-    density = uses[:, : tape.variables].nnz / max(tape.variables * len(tape.rows), 1)
+    density = np.count_nonzero(uses.indices < tape.variables) / max(
+        tape.variables * len(tape.rows), 1
+    )
     return bool(0.0 < density < _DENSEST and np.square(np.diff(uses.indptr)).sum() <= _MOST_PAIRS)
 
 
@@ -59,17 +60,18 @@ class Sparse:
         add_totals(self._draft, domain)
         products = add_envelopes(self._draft, domain)
         tape = self._extended(tape, domain)
-        uses = incidence(tape)[:, :size]
-        self._hubs = find_hubs(uses, products)
-        self._order = band_order(uses, self._hubs)
+        links = links_of(tape)
+        neighbours = links[:size, :size]
+        self._hubs = find_hubs(neighbours, products)
+        self._order = band_order(neighbours, self._hubs)
         may_shoot = len(self._hubs) == 0 and size <= _LONGEST_SHOT
         torn = tear(self._draft, self._order.tolist(), _MOST_TEARS) if may_shoot else None
         self._tears: Indices = torn.tears if torn else self._hubs[:0]
         self.is_cascade = self.is_unfinished = False
         self.shoots = torn is not None
 
-        smoothing = Smoothing(tape, new_workspace(tape))
-        self._shaving = Shaving(tape, self._order, extent)
+        smoothing = Smoothing(tape, links)
+        self._shaving = Shaving(tape, neighbours, self._order, extent)
         self._tactics = [_Tactic(Shooting(torn), Rest(4), size)] if torn else []
         if smoothing.multiplications <= _MOST_SMOOTHING:
             self._tactics.append(_Tactic(smoothing, Rest(4), size))

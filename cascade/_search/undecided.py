@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._boxes import joined, middle, overlap, padded, widths
+from .._kernels.boxes import has_tiny_top
 from .._kernels.interval import Floats
 from .._kernels.rounding import EPS, MAX
 from .._local.function import Function
@@ -61,7 +62,7 @@ class Undecided:
     def borders(self, box: Floats) -> bool:
         """Whether the box lies at a region and is of at most about its size, or starts one
         because it is narrow and holds a value that underflows."""
-        has_tiny = np.abs(box[:, 1]).min() < _UNDERFLOW
+        has_tiny = has_tiny_top(np.ascontiguousarray(box), _UNDERFLOW)
         if not (self.regions or has_tiny):
             return False
         size = self._size(box)

@@ -51,7 +51,7 @@ class Start:
                 if (key := (fluid.model, *z, kelvin, pascal)) not in known:
                     with np.errstate(all="ignore"):
                         known[key] = fluid.model.estimate(np.array(z) / sum(z), kelvin, pascal)
-                found |= zip(map(str, fluid.inner), known[key], strict=True)
+                found |= zip((s.name for s in fluid.inner), known[key], strict=True)
         return found
 
     def _linear_equations(self) -> "list[_LinearEquation]":
@@ -119,7 +119,7 @@ class _Estimate:
 
     def _flow(self, flow: sympy.Expr) -> float:
         if any(symbol.name not in self._values for symbol in flow.free_symbols):
-            return self.point.get(str(flow), float(self._all_fed.sum()))
+            return self.point.get(getattr(flow, "name", ""), float(self._all_fed.sum()))
         return self._value(flow)
 
     def _note(self, symbols: Sequence[sympy.Expr], fractions: Floats) -> None:
