@@ -16,6 +16,7 @@ from cascade.thermo.constants import ATMOSPHERE
 from ._numeric import numeric
 
 _REAL_ROUNDS = 30
+_CLOSELY, _ROUGHLY = (8, 2e-3), (2, 2e-2)  # the rounds, and a real fluid's last change of K
 
 
 def volatilities(mixture: Mixture, x: Floats, temperature: float, pressure: float) -> Floats:
@@ -67,7 +68,7 @@ def estimate_flash(
     mixture: Mixture,
     z: Floats,
     known: Sequence[float | None],
-    rounds: int = 8,
+    is_rough: bool = False,
     liquid: Floats | None = None,
 ) -> FlashEstimate:
     """Successive substitution. Of `known`, (T, pressure, vapour fraction), one is None.
@@ -103,6 +104,7 @@ def estimate_flash(
         return float(liquid.sum() - vapor.sum()) * (1.0 if share is None else -1.0)
 
     x, correction = z if liquid is None else liquid, np.ones(len(z))
+    rounds, tolerance = _ROUGHLY if is_rough else _CLOSELY
     for _ in range(_REAL_ROUNDS if mixture._fluid else 1 if share == 0.0 else rounds):
         rough = _ideal_volatilities(mixture._rough, x)
         unknown = _rising_root(excess, *ends)
@@ -112,7 +114,7 @@ def estimate_flash(
                 correction,
                 _corrected(mixture, x, y, conditions(unknown), correction),
             )
-            if np.allclose(before, correction, rtol=2e-3):
+            if np.allclose(before, correction, rtol=tolerance):
                 break
     return FlashEstimate(x, y, *conditions(unknown))
 

@@ -209,7 +209,7 @@ def _extreme_root(cubic: Floats, is_largest: bool) -> Floats:
             low, high = np.where(miss < 0, z, low), np.where(miss < 0, high, z)
             step = miss / ((3 * a * z + 2 * b) * z + c)
             z = np.where((low <= z - step) & (z - step <= high), z - step, (low + high) / 2)
-            if not (np.abs(step) > 1e-13 * z).any():
+            if not np.count_nonzero(np.abs(step) > 1e-13 * z):
                 break
     return z
 

@@ -355,9 +355,10 @@ class Mixture:
 
     def _log_gamma_values(self, x: NDArray[np.float64], temperature: Any) -> NDArray[np.float64]:
         """ln gamma for one composition, or for an array with a component a row."""
-        return np.array(
-            np.broadcast_arrays(*_numeric(self._x, *self._log_gammas)(*x, temperature), x[0])
-        )[:-1]
+        logs = _numeric(self._x, *self._log_gammas)(*x, temperature)
+        if x.ndim == 1 and isinstance(temperature, float):
+            return np.array(logs, float)
+        return np.array(np.broadcast_arrays(*logs, x[0]))[:-1]
 
     def _liquid_logs(self, x: NDArray[np.float64], kelvin: Any, pascal: Any) -> NDArray[np.float64]:
         """The same, or ln phi under an equation of state."""

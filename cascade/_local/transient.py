@@ -65,7 +65,7 @@ def settle(function: Function, x: Floats, holdups: Floats, pace: Pace, check: Ch
             if miss < 3.0 * pace.tolerance or (retries >= _MOST_RETRIES and miss < np.inf):
                 x, residuals, nonzeros = trial, reached, None
         retries += 1
-        growth = min(max(np.sqrt(pace.tolerance / (miss + 1e-300)), 0.25), 5.0)
+        growth = min(max(np.sqrt(pace.tolerance / (miss + 1e-300)), 0.25), 20.0)
         duration = min(growth * duration, pace.longest)
     return x
 

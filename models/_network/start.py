@@ -157,7 +157,7 @@ class _Estimate:
             known[2] = self._values.get(prefix + "vapor_fraction", known[2])
             if prefix + "temperature" in self._values:
                 known[::2] = self._values[prefix + "temperature"], None
-        found = estimate_flash(self._scope.mixture, z, known, 2)
+        found = estimate_flash(self._scope.mixture, z, known, is_rough=True)
         liquid, latent = properties.rough_heats(self._scope.pick(z.tolist()), found.T)
         for node in hot:
             self.point |= {node.T.name: found.T} if node.T.is_Symbol else {}
