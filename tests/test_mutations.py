@@ -113,6 +113,7 @@ def test_the_fault_is_caught(fault, tmp_path):
             "-xq",
             f"tests/{guard}",
             cwd=tmp_path,
+            PYTHONPATH=str(tmp_path),  # or this checkout's folder `thermo` would hide ChEDL's
             NUMBA_CACHE_DIR=str(tmp_path / "cache"),
         )
         is_noticed = "AssertionError" in done.stdout or "This is a bug" in done.stdout

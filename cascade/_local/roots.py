@@ -44,6 +44,12 @@ class Root:
     def is_solution(self) -> bool:
         return self.standing in (Standing.INSIDE, Standing.ON_BOUNDARY)
 
+    @property
+    def point(self) -> Floats:
+        """The middle of the box, with zero for whatever may be zero."""
+        lower, upper = self.box.T
+        return np.where((lower <= 0.0) & (upper >= 0.0), 0.0, middle(self.box))
+
     def vet(self, guide: Guide, system: System) -> None:
         if self.is_solution and not self.is_vetted:
             verdicts = {True: self.standing, False: Standing.OUTSIDE, None: Standing.UNVOUCHED}
@@ -52,9 +58,7 @@ class Root:
         self.is_vetted = True
 
     def solution(self, system: System) -> Solution:
-        lower, upper = self.box.T
-        values = np.where((lower <= 0.0) & (upper >= 0.0), 0.0, middle(self.box))
-        values = np.clip(values, *system.domain.T)
+        values = np.clip(self.point, *system.domain.T)
         bounds = system.named(self.box)
         named = {name: low for name, (low, _) in bounds.items()}
         named.update(zip(system.names, values.tolist(), strict=True))

@@ -30,7 +30,8 @@ class Prover:
             self.add_box(system.domain)
 
     def _new_test(self, root: int) -> Krawczyk:
-        return Krawczyk(self.function, middle(self.roots[root].box), self._check)
+        # What is left of a zero would pass for a trace, and scale the inverse to suit no wider box.
+        return Krawczyk(self.function, self.roots[root].point, self._check)
 
     def add(self, root: Root) -> None:
         """Keep a proved root. If its box meets that of a known one, then either the two are proved
