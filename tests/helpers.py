@@ -67,5 +67,9 @@ def assert_never_lost(model, state, depth=25):
             ranked = [(box, space.rank(box, False)) for box in boxes if is_holding(box)]
             assert ranked
             if any(space.is_narrow(box) or not len(order) for box, order in ranked):
-                return
+                break
             boxes = [half for box, order in ranked for half in space.split(box, order[0])]
+        # A relation that is only slightly wrong shows in a box that is narrow from the start.
+        ranges, near = space.variables(box := space.whole()), 1e-5 * abs(point) + 1e-290
+        ranges[:] = np.column_stack([point - near, point + near]).clip(*ranges.T[..., None])
+        assert all(c(box) for c in space.cheap) and is_holding(box)
