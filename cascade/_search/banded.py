@@ -1,5 +1,8 @@
 """A second-order contractor for sparse systems that are too large for a dense tableau."""
 
+import functools
+from typing import Self
+
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -11,11 +14,12 @@ from .._kernels.interval import Floats
 from .._kernels.jit import compile_for
 from .._kernels.linear_rows import Rows
 from .._kernels.shortcut import Shortcut
-from .._kernels.smoother import new_smoother, smooth
+from .._kernels.smoother import Smoother, new_smoother, smooth
 from .._kernels.tape import Tape
 from .contractors import PROPAGATION, Cheap
 
 MOST_SYMBOLS = 5000  # memory and time grow with their square
+_MOST_WORK = 5e9  # multiplications, between which a search cannot stop
 
 
 class Smoothing:
@@ -38,7 +42,13 @@ class Smoothing:
             limits=np.zeros((len(tape.rows), 2)),
         )
         self._write, self._smooth, self._read = Shortcut(), Shortcut(), Shortcut()
-        self._smoother = new_smoother(tape.symbols, self._place[: tape.variables].copy())
+
+    @functools.cached_property
+    def _smoother(self) -> Smoother:
+        return new_smoother(self._tape.symbols, self._place[: self._tape.variables].copy())
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in self.__dict__.items() if name != "_smoother"}
 
     def load_kernels(self) -> None:
         tape, forms, rows, box = self._tape, self._work.forms, self._rows, np.zeros((0, 2))
@@ -59,10 +69,13 @@ class Smoothing:
 
 class Banded:
     """Narrows the ranges of a system's variables, again while less than `enough` of their volume
-    is left. Near a regular root it converges as Newton's method does.
+    is left. Near a regular root it converges as Newton's method does."""
 
-    The system's tape may have up to MOST_SYMBOLS noise symbols.
-    """
+    @classmethod
+    def of(cls, system: System, rounds: int, enough: float = 0.1) -> Self | None:
+        """None if the system is too large."""
+        banded = cls(system, rounds, enough) if system.tape.symbols <= MOST_SYMBOLS else None
+        return banded if banded and banded._smoothing.multiplications <= _MOST_WORK else None
 
     def __init__(self, system: System, rounds: int = 8, enough: float = 0.1) -> None:
         self._system, self._rounds, self._enough = system, rounds, enough

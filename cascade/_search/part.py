@@ -20,9 +20,10 @@ from .._chains.sweeps import Sweeps, can_sweep
 from .._kernels.interval import Floats, Indices
 from ..results import Stats
 from ..structure import Chain
-from .banded import MOST_SYMBOLS, Banded
+from .banded import Banded
 from .contractors import Rest
 from .highs import LinearPruning
+from .pieces import gain
 from .space import FINEST, middle_cut
 from .unknowns import InnerUnknowns
 
@@ -31,6 +32,10 @@ _MOST_IN_AN_ATLAS = 3  # with more components, it is a last resort
 _HOPELESS = 6.0  # sweeps that stall at this width gain little from cuts
 _MAGNIFIED, _LOST = 0.3, 0.04  # the widths of narrow tears, and of a stage that they leave wide
 _MOST_ROUNDS, _STALLED = 30, 0.9  # of the sweeps through a recycle
+_CLOSING, _CLOSED = (
+    0.25,
+    0.07,
+)  # their width from which all of it is smoothed, and a worthwhile share
 
 
 class PartSearch:
@@ -39,6 +44,7 @@ class PartSearch:
     def __init__(self, part: Part, check: Callable[[], None]) -> None:
         self._part: Part | None = part
         self._check, self._size, self._loose = check, len(part.plant.places), part.loose
+        self._own = np.flatnonzero(part.is_own)
         chains, plant = [setting.chain for setting in part.settings], part.plant
         self._is_few = max((c.components for c in chains), default=0) <= _MOST_IN_AN_ATLAS
         swept = [
@@ -50,10 +56,10 @@ class PartSearch:
         self._links = None if part.is_plain else Links(part, origins)
         self._sites = [Sites(law, [tray], plant, check) for law, tray in part.sites]
         # A fast reaction magnifies errors on the way up, and the smoother also works downward.
-        is_smoothed = (
-            any(c.is_reactive for c in chains) and part.system.tape.symbols <= MOST_SYMBOLS
-        )
-        self._banded = Banded(part.system, rounds=4, enough=0.3) if is_smoothed else None
+        is_reactive = any(chain.is_reactive for chain in chains)
+        self._banded = Banded.of(part.system, rounds=4, enough=0.3) if is_reactive else None
+        has_recycle = swept and self._links and not is_reactive
+        self._closing = Banded.of(part.system, rounds=1) if has_recycle else None
         self._inner = InnerUnknowns(part, check)
         self._needs_march = len(self._sweeps) < len(chains)
         is_ideal = all(sweeps.is_ideal for sweeps in self._sweeps)
@@ -106,7 +112,16 @@ class PartSearch:
             self.is_gaining = FINEST < self._width < _STALLED * widths[-3]
             if not self.is_gaining:
                 break
-        return self._link(ranges)
+        return self._close_recycle(ranges) and self._link(ranges)
+
+    def _close_recycle(self, ranges: Floats) -> bool:
+        """The sweeps' own smoother sees one chain, so round a recycle they stall near a state."""
+        if self._closing is None or self.is_gaining or not _SETTLED < self._width < _CLOSING:
+            return True
+        own = ranges[self._own]
+        is_left = self._closing(ranges)
+        self.is_gaining = gain(own, ranges[self._own]) > _CLOSED * len(own)
+        return is_left
 
     def _sweep(self, ranges: Floats, most: int = 60, goes_on: bool = False) -> bool:
         for sweeps in self._sweeps:
