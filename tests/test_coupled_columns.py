@@ -35,6 +35,15 @@ def test_the_balances_around_a_coupling_keep_its_state(energy, pressure):
     assert_never_lost(plant := short_petlyuk(energy, pressure), solve(plant), 12)
 
 
+def test_near_its_state_a_recycle_closes_with_hardly_a_cut():
+    state = solve(plant := plants.petlyuk())
+    for name in (name for name in state.keys() if ".x[" in name):  # noqa: SIM118
+        plant.narrow(name, 0.97 * state[name], min(1.03 * state[name], 1))
+    result = solve_all(plant, max_boxes=10)
+    assert result.complete
+    assert_among(state, result)
+
+
 def test_a_stopped_search_keeps_its_cuts_in_the_net_flows(tmp_path):
     plant = plants.petlyuk(energy="constant_molar_overflow")
     solve_all(plant, time_limit=1e-9).save(path := tmp_path / "stopped.json")

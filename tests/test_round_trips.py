@@ -43,6 +43,10 @@ def two_liquids(rng):
     return functools.partial(Column, OILY, rng.randint(2, 4), **options)
 
 
+# A reaction's products are not fed, and three phases of a binary have one T and composition each.
+UNTELLING = {reactive: {"bottoms_recovery"}, two_liquids: {"temperature", "distillate_purity"}}
+
+
 @pytest.mark.parametrize("seeds", [range(2), pytest.param(range(2, 40), marks=pytest.mark.slow)])
 @pytest.mark.parametrize("family", [recycle, reactive, two_liquids])
 def test_a_state_survives_being_specified_anew(family, seeds):
@@ -50,7 +54,7 @@ def test_a_state_survives_being_specified_anew(family, seeds):
         build, plain = family(rng), {"reflux_ratio": rng.uniform(1, 4)}
         state = solve(build(**plain, boilup_ratio=rng.uniform(0.3, 2)))
         given = read_off(state.columns["A"] if family is recycle else state, rng, 1)
-        if "bottoms_recovery" in given and family is reactive:  # its products are not fed
+        if given.keys() & UNTELLING.get(family, set()):
             given = {"bottoms": state.bottoms.flow}
         anew = build(**plain, **given)
         again = solve(anew, state)  # the specifications are rounded, so it may have moved a little
