@@ -47,7 +47,7 @@ def peng_robinson_5(energy: str = "constant_molar_overflow") -> Column:
 def _cubic(fed: dict[str, float], stages: int, bar: float, **more: Any) -> Column:
     feed = Feed(more.pop("stage", stages // 2), fed, vapor_fraction=more.pop("vapor", None))
     mixture = Mixture.from_names(fed, eos="PR", kij=more.pop("kij", None))
-    return Column(mixture, stages, 1e5 * bar, feed, **{"energy": "enthalpy"} | more)
+    return Column(mixture, stages, 1e5 * bar, feed, energy=more.pop("energy", "enthalpy"), **more)
 
 
 depropanizer = functools.partial(_cubic, _LPG, 30, 17, reflux_ratio=3, distillate=40)

@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from .._boxes import joined, middle, overlap, padded
+from .._boxes import joined, overlap, padded
 from .._compile.system import System
 from .._kernels.interval import Floats
 from .._local.function import Function
