@@ -30,4 +30,4 @@ def overlap(a: Floats, b: Floats) -> Any:
 
 
 def joined(a: Floats, b: Floats) -> Floats:
-    return np.where(_OUTWARD < 0.0, np.minimum(a, b), np.maximum(a, b))
+    return np.column_stack([np.minimum(a[:, 0], b[:, 0]), np.maximum(a[:, 1], b[:, 1])])

@@ -32,10 +32,8 @@ _MOST_IN_AN_ATLAS = 3  # with more components, it is a last resort
 _HOPELESS = 6.0  # sweeps that stall at this width gain little from cuts
 _MAGNIFIED, _LOST = 0.3, 0.04  # the widths of narrow tears, and of a stage that they leave wide
 _MOST_ROUNDS, _STALLED = 30, 0.9  # of the sweeps through a recycle
-_CLOSING, _CLOSED = (
-    0.25,
-    0.07,
-)  # their width from which all of it is smoothed, and a worthwhile share
+_CLOSING = 0.25  # the sweeps' width below which a whole recycle is smoothed
+_WORTH_REPEATING = 0.07  # the mean share of its ranges that the smoothing must cut
 
 
 class PartSearch:
@@ -120,7 +118,7 @@ class PartSearch:
             return True
         own = ranges[self._own]
         is_left = self._closing(ranges)
-        self.is_gaining = gain(own, ranges[self._own]) > _CLOSED * len(own)
+        self.is_gaining = gain(own, ranges[self._own]) > _WORTH_REPEATING * len(own)
         return is_left
 
     def _sweep(self, ranges: Floats, most: int = 60, goes_on: bool = False) -> bool:

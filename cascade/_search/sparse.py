@@ -33,9 +33,8 @@ def is_sparse(tape: Tape) -> bool:
     if not _FEWEST_VARIABLES <= tape.variables <= tape.symbols <= MOST_SYMBOLS:
         return False
     uses = incidence(tape)
-    density = np.count_nonzero(uses.indices < tape.variables) / max(
-        tape.variables * len(tape.rows), 1
-    )
+    entries = np.count_nonzero(uses.indices < tape.variables)
+    density = entries / max(tape.variables * len(tape.rows), 1)
     return bool(0.0 < density < _DENSEST and np.square(np.diff(uses.indptr)).sum() <= _MOST_PAIRS)
 
 
