@@ -49,10 +49,10 @@ class Search(DepthFirst):
         self.take_turns()
         box, share = self.stack[-1]
         self.stats.boxes += 1
-        parts = self._prune_and_split(box.copy())
+        with np.errstate(all="ignore"):
+            parts = self._prune_and_split(box.copy())
         self.stack[-1:] = [Task(part, share / len(parts)) for part in parts]
 
-    @np.errstate(all="ignore")
     def _prune_and_split(self, box: Floats) -> list[Floats]:
         space = self.space
         for contractor in space.cheap:
